@@ -1,0 +1,1 @@
+"""The bundled paradigms. whackamole finds each through its entry point, as it would a lab's own."""

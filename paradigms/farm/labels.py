@@ -1,0 +1,44 @@
+"""The labels of a farm segment."""
+
+from collections.abc import Mapping
+
+from paradigms.farm.settings import FarmProtocol
+from whackamole.protocol.paradigm import Labels, Rating
+
+COLUMNS = {
+    "round": "Round of the game, from 1.",
+    "probe": "Stretch of play within the round, and the pop-up that ends it, from 1.",
+    "level": "Speed level during that stretch; 1 is the slowest.",
+    "attempt": "1 for the first vote after a pop-up, 2 for the one after a disagreement.",
+    "practice": "1 during practice, else 0.",
+    "wave": "Wave of moles within the stretch, from 1.",
+    "hole": "Hole, 1 to 9, in reading order.",
+    "outcome": "hit; miss if the mole escaped; unfinished if play stopped while it was up.",
+    "score": "The player's own score after this mole.",
+    "bonus": "Team bonus that this hit earned.",
+    "streak": "The player's unbroken run of hits after this mole.",
+}
+
+
+def labels(
+    protocol: FarmProtocol, participant: str, ratings: Mapping[str, Mapping[str, Rating]]
+) -> Labels:
+    """A pair's labels are missing whenever either player's intensity is."""
+    row: Labels = {}
+    for name in protocol.farm.questions:
+        rating = ratings[participant].get(name, Rating(None, None))
+        row |= {name: rating.final, f"{name}_first": rating.first}
+    if len(ratings) == 1 or "intensity" not in row:
+        return row
+    high = {
+        who: given.final >= protocol.farm.high_from
+        for who, own in ratings.items()
+        if (given := own.get("intensity")) and isinstance(given.final, int)
+    }
+    if len(high) < len(ratings):
+        return row | {"simultaneous_binary": None, "simultaneous_ternary": None}
+    both = all(high.values())
+    return row | {
+        "simultaneous_binary": int(both),
+        "simultaneous_ternary": int(high[participant]) + int(both),
+    }

@@ -1,0 +1,63 @@
+"""The `[farm]` section of a protocol, and what is drawn once per session."""
+
+import random
+from collections.abc import Sequence
+from itertools import permutations
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from whackamole.protocol.script import Protocol
+from whackamole.protocol.settings import Seconds, Section
+
+HOLES = 9
+ROLES = ("recapture", "catch")
+
+
+class Farm(Section):
+    wave_s: list[Seconds] = Field(default=[3.2, 2.6, 2.1, 1.7, 1.4], min_length=1, max_length=9)
+    wave_gap_s: Seconds = 0.4
+    first_wave_s: float = Field(default=0.8, ge=0)
+    moles: int = Field(default=4, ge=1, le=HOLES)
+    hit_points: int = Field(default=10, ge=0)
+    combo_length: int = Field(default=10, ge=2, le=20)
+    combo_bonus: int = Field(default=50, ge=0)
+    stuck_s: float = Field(default=0.25, ge=0, le=5)
+    keys: str = "qweasdzxc"
+    countdown_s: float = Field(default=3.0, ge=0, le=60)
+    probes: int = Field(default=5, ge=1, le=100)
+    probe_every_s: Seconds = 60.0
+    questions: list[str] = Field(default=["intensity"], min_length=1)
+    vote_attempts: int = Field(default=2, ge=0, le=10)
+    start_levels: list[Annotated[int, Field(ge=1)]] = Field(
+        default=[1, 3, 5], min_length=1, max_length=6
+    )
+    high_from: int = 2
+
+    @model_validator(mode="after")
+    def _playable(self) -> Self:
+        if max(self.start_levels) > len(self.wave_s):
+            raise ValueError(
+                f"start_levels has level {max(self.start_levels)}, but wave_s defines only "
+                f"{len(self.wave_s)} levels. Lower it, or add a wave time"
+            )
+        keys = self.keys
+        if len(keys) != HOLES or len(set(keys)) != HOLES or not (keys.isalpha() and keys.islower()):
+            raise ValueError('keys needs nine different small letters, as in "qweasdzxc"')
+        return self
+
+
+class FarmProtocol(Protocol):
+    farm: Farm = Farm()
+
+
+def design(protocol: FarmProtocol, seed: int, participants: Sequence[str]) -> dict[str, Any]:
+    """Consecutive seeds take the orders of the starting levels in turn; roles fall at random."""
+    orders = list(permutations(protocol.farm.start_levels))
+    order = seed % len(orders)
+    roles = random.Random(f"roles {seed}").sample(ROLES, 2) if len(participants) > 1 else ["farmer"]
+    return {
+        "order": order + 1,
+        "start_levels": list(orders[order]),
+        "roles": dict(zip(participants, roles, strict=True)),
+    }

@@ -1,0 +1,45 @@
+"""Make or reuse the checkout's `.venv`. Standard library only: nothing is installed yet."""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+VENV = ROOT / ".venv"
+BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = BIN / ("python.exe" if os.name == "nt" else "python")
+
+
+def prepare(*, all_extras: bool) -> None:
+    """Install the project into `.venv`, unless this very pyproject.toml is installed already."""
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(f"whackamole needs Python 3.11 or newer; this is {sys.version.split()[0]}.")
+    import tomllib
+
+    project = (ROOT / "pyproject.toml").read_bytes()
+    # An editable install points at its checkout, so a moved checkout installs again.
+    digest = hashlib.sha256(project + os.fsencode(ROOT)).hexdigest()
+    stamp = VENV / "whackamole-installed"
+    installed = stamp.read_text() if stamp.exists() and PYTHON.exists() else ""
+    if installed == f"{digest} all" or (installed == digest and not all_extras):
+        return
+
+    print("Installing into .venv; this happens once and takes a minute or two.", file=sys.stderr)
+    if not PYTHON.exists() or _quiet("-m", "pip", "--version") != 0:
+        try:
+            venv.create(VENV, with_pip=True, clear=True, symlinks=os.name != "nt")
+        except (OSError, subprocess.CalledProcessError) as error:
+            sys.exit(f"Could not make {VENV}: {error}. On Debian or Ubuntu, install python3-venv.")
+    extras = tomllib.loads(project.decode())["project"]["optional-dependencies"]
+    target = f".[{','.join(extras)}]" if all_extras else "."
+    install = [str(PYTHON), "-m", "pip", "install", "-q", "--disable-pip-version-check"]
+    if subprocess.call([*install, "-e", target], cwd=ROOT, stdout=sys.stderr) != 0:
+        sys.exit("pip could not install the dependencies; its own message is above.")
+    stamp.write_text(f"{digest} all" if all_extras else digest)
+
+
+def _quiet(*arguments: str) -> int:
+    return subprocess.run([str(PYTHON), *arguments], capture_output=True, check=False).returncode

@@ -1,0 +1,18 @@
+"""Run whackamole from this checkout: `python3 scripts/run.py demo`, or any other arguments."""
+
+import os
+import signal
+import subprocess
+import sys
+
+from environment import PYTHON, prepare
+
+if __name__ == "__main__":
+    prepare(all_extras=False)
+    command = [str(PYTHON), "-P", "-m", "whackamole", *sys.argv[1:]]
+    if os.name != "nt":
+        os.execv(command[0], command)
+    # Windows has no exec. Ctrl-C reaches both processes, and the session must get to close.
+    with subprocess.Popen(command) as process:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        sys.exit(process.wait())

@@ -1,0 +1,23 @@
+"""Install every extra, then run ruff, mypy, import-linter and pytest. Arguments go to pytest."""
+
+import subprocess
+import sys
+
+from environment import BIN, PYTHON, ROOT, prepare
+
+if __name__ == "__main__":
+    prepare(all_extras=True)
+    module = [str(PYTHON), "-m"]
+    checks = {
+        "ruff check": [*module, "ruff", "check", "."],
+        "ruff format": [*module, "ruff", "format", "--check", "."],
+        "mypy": [*module, "mypy"],
+        "import-linter": [str(BIN / "lint-imports")],
+        "pytest": [*module, "pytest", *(sys.argv[1:] or ["-n", "2", "--dist", "worksteal"])],
+    }
+    failed = []
+    for name, command in checks.items():
+        print(f"== {name}", flush=True)
+        if subprocess.call(command, cwd=ROOT) != 0:
+            failed.append(name)
+    sys.exit(f"Failed: {', '.join(failed)}" if failed else 0)

@@ -1,0 +1,5 @@
+import sys
+
+from whackamole.cli import main
+
+sys.exit(main())

@@ -1,0 +1,71 @@
+"""The `whackamole` command. Each subcommand's module imports what it needs only when it runs."""
+
+import argparse
+import importlib
+import io
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from whackamole import __version__
+from whackamole.errors import InputError, WhackamoleError, suggest
+
+COMMANDS = {
+    "demo": "a short pair session played by bots, and its export; needs no hardware",
+    "join": "be the second computer of a pair session",
+    "resume": "go on with a session after a crash",
+    "export": "write labelled segments or tables",
+}
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]}. See `{self.prog} --help`.")
+
+
+def tell(text: str) -> None:
+    try:
+        print(text, flush=True)
+    except OSError:
+        return  # a closed terminal must not end a session
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        return _dispatch(list(sys.argv[1:] if argv is None else argv))
+    except WhackamoleError as error:
+        print(f"whackamole: {error}", file=sys.stderr)
+        return error.exit_code
+    except OSError as error:
+        place = f" ({error.filename})" if error.filename else ""
+        print(f"whackamole: {error.strerror or error}{place}.", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("whackamole: Stopped.", file=sys.stderr)
+        return 1
+
+
+def _dispatch(words: list[str]) -> int:
+    if words and not words[0].startswith("-"):
+        name = words.pop(0)
+        if name not in COMMANDS:
+            choices = [*COMMANDS, "--pair", "--solo"]
+            raise InputError(f"'{name}' is not a command. {suggest(name, choices)}")
+        parser = Parser(prog=f"whackamole {name}", description=COMMANDS[name], allow_abbrev=False)
+    else:
+        name = "run"
+        listed = "\n".join(f"  {command:<9} {about}" for command, about in COMMANDS.items())
+        parser = Parser(
+            prog="whackamole",
+            description="Run and record a session. What is left out is asked on a set-up screen.",
+            epilog=f"other commands, each with its own --help:\n{listed}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        parser.add_argument("--version", action="version", version=f"whackamole {__version__}")
+    command = importlib.import_module(f"whackamole.cli.{name}")
+    command.configure(parser)
+    return int(command.run(parser.parse_args(words)))

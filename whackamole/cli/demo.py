@@ -1,0 +1,52 @@
+"""`whackamole demo`."""
+
+from argparse import ArgumentParser, Namespace
+from datetime import datetime
+from pathlib import Path
+
+from whackamole.cli import options, tell
+from whackamole.errors import InputError
+
+_SHORTER = [
+    "farm.probes=2",
+    "farm.probe_every_s=10",
+    "steps.practice.duration_s=5",
+    "steps.baseline.duration_s=3",
+    "steps.rest_1.duration_s=1",
+    "steps.rest_2.duration_s=1",
+]
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--out", type=options.path, metavar="DIR", help="a new or empty folder (demo-DATE-TIME)"
+    )
+    parser.add_argument("--headless", action="store_true", help="no windows, even with a display")
+
+
+def run(args: Namespace) -> int:
+    from whackamole.dataset.export import export
+    from whackamole.engine.window import has_display
+    from whackamole.protocol.loader import load_protocol
+    from whackamole.runner.launch import start_session
+    from whackamole.runner.plan import Mode, plan_seats
+    from whackamole.store.records import State
+
+    out = args.out or Path(f"demo-{datetime.now():%Y%m%d-%H%M%S}")
+    if out.exists() and (not out.is_dir() or any(out.iterdir())):
+        raise InputError(f"{out} already exists and is not empty. Choose another --out.")
+    headless = args.headless or not has_display()
+    if headless and not args.headless:
+        tell("There is no display, so the demo runs headless.")
+    mode = Mode(bots=True, headless=headless, speed=15 if headless else 3)
+    tell(f"Two bots play a short pair session at {mode.speed:g} times the real speed.")
+    protocol = load_protocol("pair", _SHORTER)
+    seats = plan_seats(protocol, ["BOT1", "BOT2"], ["sim"], [], lan=False)
+    folder, state = start_session(
+        out / "sessions", protocol, seats, seed=1, lan=False, mode=mode, tell=tell
+    )
+    code = options.conclude(folder, state)
+    if folder is not None and state != State.DECLINED:
+        for format in ("segments", "tables"):
+            tell(f"{out / format}: {export([folder.path], out / format, format=format).summary}")
+    return code

@@ -1,0 +1,98 @@
+"""Options and endings that several commands share."""
+
+import math
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from whackamole.cli import tell
+from whackamole.errors import InputError, WhackamoleError
+
+if TYPE_CHECKING:
+    from whackamole.runner.plan import Mode
+    from whackamole.store.folder import SessionFolder
+    from whackamole.store.records import State
+
+
+def path(text: str) -> Path:
+    return Path(text).expanduser()
+
+
+def positive(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise ArgumentTypeError(f"'{text}' is not a number above 0")
+    return value
+
+
+def port(text: str) -> int:
+    if not text.isdecimal() or not 1024 <= int(text) < 65_536:
+        raise ArgumentTypeError(f"'{text}' is not a port from 1024 to 65535")
+    return int(text)
+
+
+def add_sessions(parser: ArgumentParser, about: str) -> None:
+    parser.add_argument(
+        "--sessions", type=path, default=Path("sessions"), metavar="DIR", help=f"{about} (sessions)"
+    )
+
+
+def add_bots(parser: ArgumentParser) -> None:
+    parser.add_argument("--bots", action="store_true", help="simulated participants play")
+    parser.add_argument("--headless", action="store_true", help="no windows; needs --bots")
+
+
+def add_mode(parser: ArgumentParser) -> None:
+    add_bots(parser)
+    parser.add_argument(
+        "--speed",
+        type=positive,
+        default=1.0,
+        metavar="N",
+        help="rehearse N times faster; needs --bots, and sim or replay signals",
+    )
+    parser.add_argument("--port", type=port, help="where the second computer joins (16650)")
+
+
+def mode_of(args: Namespace) -> "Mode":
+    from whackamole.runner.link.messages import PORT
+    from whackamole.runner.plan import Mode
+
+    mode = Mode(args.bots, args.headless, args.speed, args.port or PORT)
+    mode.check()
+    need_display(args)
+    return mode
+
+
+def need_display(args: Namespace) -> None:
+    if not args.headless:
+        from whackamole.engine.window import has_display
+
+        if not has_display():
+            raise InputError(
+                "There is no display to open a window on. Run this from a desktop, "
+                "or rehearse with --bots --headless."
+            )
+
+
+def conclude(folder: "SessionFolder | None", state: "State") -> int:
+    from whackamole.runner.launch import how_to_resume
+    from whackamole.store.records import State
+
+    if folder is None:
+        tell("The session was given up before it began, so nothing was kept.")
+        return int(state == State.UNFINISHED)
+    if state == State.UNFINISHED:
+        raise WhackamoleError(f"Stopped. {how_to_resume(folder)}")
+    tell(
+        {
+            State.COMPLETE: f"Complete: {folder.path}",
+            State.ENDED: f"Ended early. {how_to_resume(folder)}",
+            State.DECLINED: f"A participant did not consent. Exports leave out {folder.path}; "
+            "delete it if your approval requires that.",
+        }[state]
+    )
+    return 0

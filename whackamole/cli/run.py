@@ -1,0 +1,72 @@
+"""`whackamole --pair`, `--solo` and `--protocol`: run a session."""
+
+from argparse import ArgumentParser, Namespace
+
+from whackamole.cli import options, tell
+from whackamole.errors import InputError
+
+
+def configure(parser: ArgumentParser) -> None:
+    which = parser.add_mutually_exclusive_group()
+    for name, about in (("pair", "two players"), ("solo", "one player")):
+        which.add_argument(
+            f"--{name}",
+            dest="protocol",
+            action="store_const",
+            const=name,
+            help=f"the farm game for {about}",
+        )
+    which.add_argument("--protocol", metavar="NAME_OR_FILE", help="any other protocol")
+    parser.add_argument("--participants", nargs="+", default=[], metavar="ID")
+    for signal, sources in (("eeg", "sim, replay:FILE, "), ("gaze", "")):
+        parser.add_argument(
+            f"--{signal}",
+            action="append",
+            default=[],
+            metavar="SOURCE",
+            help=f"once per participant: {sources}lsl:NAME_OR_SOURCE_ID or none",
+        )
+    options.add_sessions(parser, "where the session's folder goes")
+    parser.add_argument("--seed", type=int, metavar="N", help="else a counterbalanced random one")
+    parser.add_argument("--language", help="of the participants' text")
+    parser.add_argument(
+        "--lan", action="store_true", help="use the network: a pair plays on two computers"
+    )
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="change a protocol value"
+    )
+    options.add_mode(parser)
+
+
+def run(args: Namespace) -> int:
+    from whackamole.protocol.loader import load_protocol
+    from whackamole.runner import launch, plan
+    from whackamole.runner.setup import Choices, ask_researcher
+    from whackamole.store.folder import SessionFolder
+
+    overrides = [*args.set, *([f"language={args.language}"] if args.language else [])]
+    protocol = load_protocol(args.protocol, overrides) if args.protocol else None
+    mode = options.mode_of(args)
+    choices = Choices(args.protocol, args.participants, args.eeg, args.gaze, args.lan)
+    if mode.headless:
+        if protocol is None or not choices.eeg:
+            missing = "--eeg, for example --eeg sim" if protocol else "--pair, --solo or --protocol"
+            raise InputError(f"Without a window there is no set-up screen, so give {missing}.")
+        ids = choices.participants or [f"BOT{n}" for n in range(1, protocol.players + 1)]
+        choices = Choices(args.protocol, ids, args.eeg, args.gaze, args.lan)
+    elif not (protocol and choices.participants and choices.eeg):
+        answer = ask_researcher(choices, overrides, args.sessions, mode)
+        if answer is None:
+            return 0
+        if isinstance(answer, SessionFolder):
+            return options.conclude(answer, launch.resume_session(answer, mode=mode, tell=tell))
+        choices = answer
+        protocol = load_protocol(str(choices.protocol), overrides)
+    assert protocol is not None
+    seats = plan.plan_seats(
+        protocol, choices.participants, choices.eeg, choices.gaze, lan=choices.lan
+    )
+    outcome = launch.start_session(
+        args.sessions, protocol, seats, seed=args.seed, lan=choices.lan, mode=mode, tell=tell
+    )
+    return options.conclude(*outcome)

@@ -1,0 +1,32 @@
+"""The one clock: LSL's, optionally run faster for a rehearsal."""
+
+from dataclasses import dataclass
+
+from whackamole.lsl import local_clock
+
+
+@dataclass(frozen=True)
+class Clock:
+    """LSL time in seconds. In a rehearsal it reads `epoch + lead_s` at `epoch`, then runs fast.
+
+    Every process of a session gets the same values, so a rehearsal's files look like those of a
+    session at real speed: a minute of play holds a minute of samples.
+    """
+
+    speed: float = 1.0
+    epoch: float = 0.0
+    lead_s: float = 0.0
+
+    def now(self) -> float:
+        real: float = local_clock()
+        if self.speed == 1.0:
+            return real
+        return self.epoch + self.lead_s + (real - self.epoch) * self.speed
+
+    @classmethod
+    def starting(cls, speed: float, *, not_before: float = 0.0) -> "Clock":
+        """A clock for a new run. A resumed rehearsal goes on from where its clock had got to."""
+        if speed == 1.0:
+            return cls()
+        epoch = local_clock()
+        return cls(speed, epoch, max(0.0, not_before - epoch))

@@ -1,0 +1,1 @@
+"""From stored recordings to labelled segments and tables. Nothing here alters a session."""

@@ -1,0 +1,65 @@
+"""The columns that each table always has, and what they mean."""
+
+from collections.abc import Mapping
+
+FORMAT = 1
+
+_PLACED = "session participant step condition screen status recording onset"
+COLUMNS = {
+    table: f"{columns} simulated".split()
+    for table, columns in {
+        "participants": "session participant seat station controls role protocol state seed design",
+        "steps": "session name kind condition status recording onset duration",
+        "trials": _PLACED,
+        "ratings": f"{_PLACED} question value value_first reviewed late response_time",
+        "votes": f"{_PLACED} question value response_time",
+        "questionnaires": f"{_PLACED} question value response_time",
+        "notes": "session kind participant channel recording onset duration text",
+        "events": "session participant event recording onset station seq screen stamp fields",
+    }.items()
+}
+
+_MEANINGS = {
+    "session": "Name of the session's folder.",
+    "participant": "Participant's ID; empty for what concerns everyone.",
+    "simulated": "1 if bots, simulated or replayed signals took any part in the session.",
+    "recording": "N of the recording-NN.xdf whose clock the times are on.",
+    "onset": "When it began, in seconds on the recording's LSL clock, as pyxdf gives times.",
+    "duration": "In seconds.",
+    "step": "Name of the protocol's step.",
+    "condition": "The step's condition, if the protocol gives one.",
+    "screen": "Number of the screen (a scene with its questions) within the session.",
+    "status": "done; skipped; running if the session stopped here; interrupted or repeated if a "
+    "later attempt replaces this one, in which case leave it out of analyses.",
+    "seat": "Player 1 or 2.",
+    "station": "1 for the host computer, 2 for the one that joined.",
+    "controls": "mouse or keyboard.",
+    "role": "The role that the participant was given.",
+    "protocol": "Name of the protocol.",
+    "state": "complete; ended if it was stopped early; unfinished if it can still be resumed.",
+    "seed": "The seed of everything random in the session.",
+    "design": "What the seed drew, such as the counterbalancing order, as JSON.",
+    "shared_window": "1 if both players shared one window.",
+    "question": "Name of the question in the protocol.",
+    "value": "The answer; empty if none was given.",
+    "response_time": "Seconds from the flip that showed it to the input; empty if there was none.",
+    "ratings.value": "The final answer, after any review; empty if none was given.",
+    "ratings.value_first": "The answer given at the pop-up; empty if it timed out.",
+    "ratings.reviewed": "1 if the answer was confirmed or revised at the video review.",
+    "ratings.late": "1 if a fault came between the play and this answer.",
+    "steps.name": "Name of the step.",
+    "steps.kind": "Kind of the step.",
+    "steps.duration": "In seconds, with pop-ups and pauses, and without the outage of a crash.",
+    "notes.kind": "note, bad or undone from the researcher; action, fault or gap from the program.",
+    "notes.channel": "For a bad mark, the channel; empty if it marks a stretch of all channels.",
+    "notes.text": "What was noted.",
+    "events.event": "Name of the event.",
+    "events.seq": "Counts each station's events; the marker in the XDF file has the same number.",
+    "events.stamp": "The time on the station's own clock.",
+    "events.fields": "The rest of the marker, as JSON.",
+}
+
+
+def describe_column(table: str, column: str, from_paradigms: Mapping[str, str]) -> str:
+    own = _MEANINGS.get(f"{table}.{column}") or _MEANINGS.get(column)
+    return own or from_paradigms.get(column, "Not described by its paradigm.")

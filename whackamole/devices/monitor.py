@@ -1,0 +1,88 @@
+"""The last seconds of a live stream, for a researcher to look at. Nothing here is recorded."""
+
+import threading
+import time
+from collections import deque
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+from numpy.typing import NDArray
+
+from whackamole import lsl
+from whackamole.dataset.channels import eeg_channels, pupil_columns
+from whackamole.dataset.signal import Channel
+from whackamole.errors import InputError
+from whackamole.streams import StreamIdentity, look_for
+
+KEEP_S = 20.0
+_RATE_OVER_S = 3.0
+
+
+def stream_channels(info: lsl.StreamInfo) -> list[Channel]:
+    """From a stream's full description. Senders often describe fewer channels than they send."""
+    entries = ElementTree.fromstring(info.as_xml()).findall("desc/channels/channel")
+    described = [
+        Channel(*(e.findtext(k) or "" for k in ("label", "unit", "type"))) for e in entries
+    ]
+    return (described + [Channel()] * info.channel_count())[: info.channel_count()]
+
+
+class Monitor:
+    """EEG in microvolts, or a gaze stream's pupil sizes, kept up to date by a thread."""
+
+    def __init__(self, identity: StreamIdentity, *, kind: str, unit_if_unstated: str) -> None:
+        self._identity, self._kind, self._unit = identity, kind, unit_if_unstated
+        self.names: tuple[str, ...] = ()
+        self.sfreq = 0.0
+        self.problem = "Looking for the stream\u2026"
+        self.latest: tuple[NDArray[np.float64], NDArray[Any]] = (np.empty(0), np.empty((0, 0)))
+        """The stamps, and samples x `names`."""
+        self._arrivals: deque[tuple[float, int]] = deque()
+        self.arriving_hz = 0.0
+        """Samples per real second, lately."""
+        self._closed = threading.Event()
+        threading.Thread(target=self._follow, daemon=True).start()
+
+    def close(self) -> None:
+        self._closed.set()
+
+    def _follow(self) -> None:
+        while not self._closed.is_set():
+            try:
+                for info in look_for(self._identity.matches, timeout_s=2.0)[:1]:
+                    self._read(lsl.StreamInlet(info, max_buflen=round(KEEP_S)))
+            except (lsl.LostError, lsl.LslTimeoutError):
+                self.arriving_hz = 0.0
+            except InputError as error:
+                self.problem = f"This stream cannot be shown: {error}."
+                return
+
+    def _read(self, inlet: lsl.StreamInlet) -> None:
+        info = inlet.info(timeout=3.0)
+        if inlet.np_dtype is None:
+            raise InputError("it carries text, not a signal")
+        channels = stream_channels(info)
+        if self._kind == "eeg":
+            eeg = eeg_channels(channels, unit_if_unstated=self._unit)
+            columns, names, factors = eeg.columns, eeg.names, np.array(eeg.to_microvolts)
+        else:
+            columns = pupil_columns(channels)
+            names, factors = tuple(channels[c].label for c in columns), np.ones(len(columns))
+        stamps, values = np.empty(0), np.empty((0, len(names)), np.float32)
+        self.latest, self.names, self.sfreq = (stamps, values), names, info.nominal_srate()
+        self.problem = ""
+        began = time.monotonic()
+        while not self._closed.wait(0.05):
+            chunk, new = inlet.pull_chunk(max_samples=4096, as_numpy=True)
+            now = time.monotonic()
+            self._arrivals.append((now, len(new)))
+            while self._arrivals[0][0] < now - _RATE_OVER_S:
+                self._arrivals.popleft()
+            count = sum(count for _, count in self._arrivals)
+            self.arriving_hz = count / min(_RATE_OVER_S, now - began)
+            if len(new):
+                keep = (stamps > new[-1] - KEEP_S) & (stamps <= new[-1] + KEEP_S)
+                stamps = np.concatenate([stamps[keep], new])
+                values = np.concatenate([values[keep], chunk[:, columns] * factors], dtype="f4")
+                self.latest = stamps, values

@@ -1,0 +1,59 @@
+"""A recorded file played as if it were live, over and over."""
+
+from pathlib import Path
+
+import numpy as np
+
+from whackamole.dataset.channels import scalp_name
+from whackamole.dataset.eeg import Eeg
+from whackamole.dataset.readers import read_recording
+from whackamole.dataset.signal import Channel
+from whackamole.devices.feed import Samples
+from whackamole.errors import InputError
+
+
+def load_replay(path: Path, *, seat: int, unit_if_unstated: str) -> tuple[Eeg, float]:
+    """The EEG that a seat replays, and how far through it, from 0 to 1, the seat begins.
+
+    Partners get a headset each if the file has two. Otherwise they begin half the file apart,
+    since identical signals would look like perfect synchrony.
+    """
+    streams = [
+        stream
+        for stream in read_recording(path).streams
+        if stream.type.lower() == "eeg" and len(stream.stamps) > 2 and stream.values.dtype != object
+    ]
+    streams = [s for s in streams if any(scalp_name(c.label) for c in s.channels)] or streams
+    if not streams:
+        raise InputError(f"{path} holds no EEG to replay. Choose another file.")
+    try:
+        eeg = Eeg.of(streams[(seat - 1) % len(streams)], unit_if_unstated=unit_if_unstated)
+    except InputError as error:
+        raise InputError(f"{path} cannot be replayed: {error}.") from error
+    if eeg.timeline.period_s <= 0:
+        raise InputError(f"{path} cannot be replayed: it has neither a rate nor usable times.")
+    return eeg, 0.5 if seat > len(streams) else 0.0
+
+
+class ReplayedEeg:
+    """The file's own values at its own pace. Its dropouts are replayed too."""
+
+    def __init__(self, eeg: Eeg, *, begin: float, start: float) -> None:
+        self.channels = [Channel(name, "microvolts", "EEG") for name in eeg.channels.names]
+        self._values = eeg.channels.pick(eeg.stream.values)
+        period_s = eeg.timeline.period_s
+        self.sfreq = eeg.sfreq if abs(eeg.sfreq * period_s - 1) < 0.02 else round(1 / period_s, 1)
+        steps = np.diff(eeg.timeline.times)
+        # Where the file's clock was set back, the samples still follow one another after a break.
+        self._times = np.append(0.0, np.cumsum(np.where(steps > 0, steps, 3 * period_s)))
+        self._lap_s = self._times[-1] + period_s
+        self._next = int(begin * len(self._times))
+        self._origin = start - self._times[self._next]
+
+    def read(self, now: float) -> Samples:
+        laps, into_lap_s = divmod(now - self._origin, self._lap_s)
+        count = len(self._times)
+        stop = int(laps) * count + int(np.searchsorted(self._times, into_lap_s, side="right"))
+        lap, index = np.divmod(np.arange(self._next, stop), count)
+        self._next = max(self._next, stop)
+        return self._origin + lap * self._lap_s + self._times[index], self._values[index]

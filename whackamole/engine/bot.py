@@ -1,0 +1,71 @@
+"""A simulated participant. It posts the same events that a mouse or keyboard would."""
+
+import random
+from collections.abc import Callable, Iterator
+
+import pygame
+
+from whackamole.engine.canvas import Point
+from whackamole.engine.scene import Seat
+from whackamole.engine.widgets import Button
+
+
+class Bot:
+    def __init__(
+        self,
+        seat: Seat,
+        *,
+        seed: int,
+        to_window: Callable[[Point], tuple[int, int]],
+        signal_saved: Callable[[float], bool],
+    ) -> None:
+        self._seat, self._seed, self._to_window = seat, seed, to_window
+        self._settings = seat.protocol.bots
+        self.skill = self._settings.skill[(seat.number - 1) % len(self._settings.skill)]
+        """From 0 to 1."""
+        self.signal_saved = signal_saved
+        """Whether the signals up to a stamp have reached the disk."""
+        self.rng = random.Random(seed)
+        self._script: Iterator[float] = iter(())
+        self._due = 0.0
+
+    def reseed(self, *purpose: object) -> None:
+        """Make what follows depend on the session's seed and `purpose`, and not on timing."""
+        self.rng = random.Random(repr((self._seed, self._seat.number, *purpose)))
+
+    def reaction_s(self) -> float:
+        """A log-normal reaction time, shorter the greater the skill."""
+        typical_s = self._settings.reaction_s * (1.5 - self.skill)
+        return typical_s * self.rng.lognormvariate(0, self._settings.reaction_spread)
+
+    def move(self, point: Point) -> None:
+        _post(pygame.MOUSEMOTION, pos=self._to_window(point), rel=(0, 0), buttons=(0, 0, 0))
+
+    def click(self, point: Point) -> None:
+        self.move(point)
+        for kind in (pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP):
+            _post(kind, pos=self._to_window(point), button=1)
+
+    def press(self, key: str) -> None:
+        for kind in (pygame.KEYDOWN, pygame.KEYUP):
+            _post(kind, key=pygame.key.key_code(key), unicode="", mod=0)
+
+    def use(self, button: Button) -> None:
+        """Work a button with whichever device this seat has."""
+        if self._seat.controls == "mouse":
+            self.click(button.box.center)
+        else:
+            self.press(button.keys[0])
+
+    def follow(self, script: Iterator[float], time: float) -> None:
+        self._script, self._due = script, time
+
+    def act(self, time: float) -> None:
+        """At most one step a frame, so that each sees what the last one did."""
+        if time >= self._due:
+            # Lateness carries over, so that a low frame rate does not slow the bot down.
+            self._due = max(self._due, time - 0.25) + next(self._script, float("inf"))
+
+
+def _post(kind: int, **attributes: object) -> None:
+    pygame.event.post(pygame.Event(kind, attributes))

@@ -1,0 +1,41 @@
+"""What a person did with the mouse or keyboard."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import pygame
+
+from whackamole.engine.canvas import Canvas, Point
+
+_ALIASES = {"enter": "return"}
+
+
+@dataclass(frozen=True)
+class Input:
+    kind: Literal["move", "press", "release", "key", "text"]
+    position: Point = (0.0, 0.0)
+    """Of the pointer, in scene coordinates."""
+    key: str = ""
+    """A key's name, such as `q`, `3`, `space` or `return`; for `text`, what was typed."""
+    shift: bool = False
+
+    @property
+    def from_mouse(self) -> bool:
+        return self.kind in ("move", "press", "release")
+
+
+def read_input(event: pygame.Event, canvas: Canvas) -> Input | None:
+    if event.type == pygame.MOUSEMOTION:
+        return Input("move", canvas.from_window(event.pos))
+    if event.type in (pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP) and event.button == 1:
+        pressed = event.type == pygame.MOUSEBUTTONDOWN
+        return Input("press" if pressed else "release", canvas.from_window(event.pos))
+    if event.type == pygame.KEYDOWN:
+        # A digit is a digit on the number pad too, and on layouts that need Shift for it.
+        typed: str = getattr(event, "unicode", "")
+        name = typed if typed.isascii() and typed.isdigit() else pygame.key.name(event.key)
+        name = name[1] if len(name) == 3 and name[0] == "[" else _ALIASES.get(name, name)
+        return Input("key", key=name, shift=bool(getattr(event, "mod", 0) & pygame.KMOD_SHIFT))
+    if event.type == pygame.TEXTINPUT:
+        return Input("text", key=event.text)
+    return None

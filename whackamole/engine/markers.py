@@ -1,0 +1,58 @@
+"""Markers for whatever appears, changes or disappears, found by comparing frames."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from whackamole.engine.objects import GameObject
+from whackamole.protocol.events import RESERVED_FIELDS
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Whose a marker is, and which screen it belongs to."""
+
+    participant: str | None = None
+    screen: int | None = None
+    tags: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Marker:
+    """An event that is waiting for its stamp."""
+
+    event: str
+    origin: Origin
+    fields: Mapping[str, Any] = field(default_factory=dict)
+    began: float | None = None
+    """For a trial or an answer, the stamp of the flip that began it."""
+
+    def __post_init__(self) -> None:
+        if taken := RESERVED_FIELDS.intersection(self.fields):
+            raise ValueError(f"marker '{self.event}' uses the reserved field '{min(taken)}'")
+
+
+class FrameWatcher:
+    def __init__(self) -> None:
+        self._shown: dict[GameObject, tuple[dict[str, Any], Origin]] = {}
+        self._new: list[GameObject] = []
+
+    def compare(self, drawn: Iterable[GameObject], origin: Origin) -> list[Marker]:
+        """Call it with all that a frame holds, before the flip."""
+        before, self._shown, markers = self._shown, {}, []
+        for thing in drawn:
+            state = thing.state()
+            old, own_origin = before.pop(thing, (None, origin))
+            self._shown[thing] = (state, own_origin)
+            if old is None:
+                self._new.append(thing)
+                markers.append(Marker(f"{thing.name}_shown", origin, state))
+            elif state != old:
+                markers.append(Marker(f"{thing.name}_changed", own_origin, state))
+        gone = [Marker(f"{t.name}_hidden", then, state) for t, (state, then) in before.items()]
+        return gone + markers
+
+    def flipped(self, stamp: float, time: float) -> None:
+        for thing in self._new:
+            thing.shown_stamp, thing.shown_at = stamp, time
+        self._new.clear()

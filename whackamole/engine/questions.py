@@ -1,0 +1,150 @@
+"""The overlay that asks ratings, votes and questionnaire items."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from pygame import FRect
+
+from whackamole.engine import theme
+from whackamole.engine.bot import Bot
+from whackamole.engine.canvas import HEIGHT, WIDTH, around
+from whackamole.engine.input import Input
+from whackamole.engine.markers import Marker
+from whackamole.engine.scene import Scene, Seat
+from whackamole.engine.text import Style
+from whackamole.engine.widgets import HINT, Button, Card, Label
+from whackamole.protocol.events import ANSWER
+from whackamole.protocol.script import Ask
+from whackamole.protocol.settings import Question, Value
+
+_MARKER_NAMES = {"rating": "popup", "vote": "vote", "form": "form"}
+_CARD_WIDTH, _MARGIN = 590, 30
+
+
+def option_keys(question: Question) -> list[str]:
+    """The key of each option: its own value if those are all digits, or else its place."""
+    values = [str(option.value) for option in question.options]
+    digits = all(len(value) == 1 and value.isdigit() for value in values)
+    return values if digits else [str(place) for place in range(1, len(values) + 1)]
+
+
+class Questions(Scene):
+    """One question at a time. An answer never shows on screen, since a partner may be looking."""
+
+    def __init__(self, seat: Seat, ask: Ask, *, over: Scene, late: bool) -> None:
+        super().__init__(seat)
+        self._ask, self._over, self._late = ask, over, late
+        self._left = list(ask.questions)
+        self._buttons: dict[Value, Button] = {}
+        self._typed = ""
+        self._present()
+
+    def handle(self, action: Input) -> None:
+        if self.result is None and (self._shown_for() >= self.seat.protocol.popups.guard_s):
+            super().handle(action)
+
+    def update(self) -> None:
+        timeout_s = self.seat.protocol.popups.timeout_s
+        if self.result is None and self._ask.kind != "form" and self._shown_for() >= timeout_s:
+            self._answer(None)
+
+    def autoplay(self, bot: Bot) -> Iterator[float]:
+        popups = self.seat.protocol.popups
+        while self._left:
+            name = self._left[0]
+            question = self._ask.questions[name]
+            bot.reseed(self._ask.kind, name, *self.seat.origin.tags.items())
+            value = self._over.bot_answer(bot, name, question)
+            think_s = min(popups.guard_s + 0.5 + 3 * bot.reaction_s(), popups.timeout_s / 2)
+            while self._shown_for() < max(think_s, popups.guard_s):
+                yield 0.05
+            # In a fast rehearsal it could answer before the signal that it rates is on disk,
+            # which no person can.
+            stamp = self._card.shown_stamp or 0.0
+            while not bot.signal_saved(stamp) and self._shown_for() < popups.timeout_s / 2:
+                yield 0.05
+            if self._left[:1] == [name]:
+                typed: list[Value] = [*("clear" for _ in self._typed), *str(value), "ok"]
+                for key in [value] if question.kind == "choice" else typed:
+                    bot.use(self._buttons[key])
+            yield 0.05
+
+    def _shown_for(self) -> float:
+        return -1.0 if self._card.shown_at is None else self.time - self._card.shown_at
+
+    def _answer(self, value: Value | None) -> None:
+        name = self._left.pop(0)
+        fields = {"kind": self._ask.kind, "question": name, "value": value, "late": self._late}
+        self.seat.markers.append(Marker(ANSWER, self.seat.origin, fields, self._card.shown_stamp))
+        if value is not None:
+            self.play("tap")
+        if self._left:
+            self._present()
+        else:
+            self.finish()
+
+    def _present(self) -> None:
+        name = self._left[0]
+        question = self._ask.questions[name]
+        note = self.say("@question.late") if self._late else ""
+        note = note or self._ask.notes.get(self.seat.participant, "")
+        skippable = question.optional and self._ask.kind == "form"
+        rows = (len(question.options) if question.kind == "choice" else 5) + skippable
+        pitch = min(70.0, 600 / rows)
+        head = 126 + 66 * bool(note)
+        box = around((WIDTH / 2, HEIGHT / 2 + 30), _CARD_WIDTH, head + rows * pitch + 22)
+        x, width = box.x + _MARGIN, box.w - 2 * _MARGIN
+
+        self.objects, self._buttons, self._typed = [], {}, ""
+        self._card = self.add(Card(box, _MARKER_NAMES[self._ask.kind], question=name))
+        if note:
+            self.add(Label(note, FRect(x, box.y + 18, width, 66), Style(24, theme.RED, "bold")))
+        prompt = FRect(x, box.y + head - 108, width, 96)
+        self.add(Label(self.say(question.prompt), prompt, Style(32, face="title")))
+        places = [FRect(x, box.y + head + row * pitch, width, pitch - 12) for row in range(rows)]
+        if question.kind == "choice":
+            for option, key, place in zip(
+                question.options, option_keys(question), places, strict=False
+            ):
+                self._button(option.value, self.say(option.label), place, key)
+        else:
+            self._keypad(question, places)
+        if skippable:
+            skip = partial(self._answer, None)
+            label, keyboard = self.say("@question.skip"), self.seat.controls == "keyboard"
+            self.add(Button(label, places[-1], skip, keys=["n"], show_key=keyboard, size=22))
+
+    def _button(self, value: Value, label: str, box: FRect, key: str) -> None:
+        keyboard = self.seat.controls == "keyboard"
+        button = Button(label, box, partial(self._answer, value), keys=[key], show_key=keyboard)
+        button.lights_up = not self.seat.shares_window
+        self._buttons[value] = self.add(button)
+
+    def _keypad(self, question: Question, places: list[FRect]) -> None:
+        limits = self.say("@question.range", low=question.minimum, high=question.maximum)
+        self._entry = self.add(Label(limits, places[0], HINT))
+        for index, key in enumerate([*"123456789", "clear", "0", "ok"]):
+            row = places[1 + index // 3]
+            box = FRect(row.x + (index % 3) * (row.w + 12) / 3, row.y, (row.w - 24) / 3, row.h)
+            named = {"clear": "backspace", "ok": "return"}.get(key)
+            button = Button(
+                self.say(f"@question.{key}") if named else key,
+                box,
+                partial(self._type, key, question, limits),
+                keys=[named or key],
+                show_key=bool(named) and self.seat.controls == "keyboard",
+                primary=key == "ok",
+            )
+            self._buttons[key] = self.add(button)
+        self._buttons["ok"].enabled = False
+
+    def _type(self, key: str, question: Question, limits: str) -> None:
+        if key == "ok":
+            self._answer(int(self._typed))
+            return
+        longest = len(str(question.maximum))
+        self._typed = self._typed[:-1] if key == "clear" else (self._typed + key)[:longest]
+        valid = bool(self._typed) and question.minimum <= int(self._typed) <= question.maximum
+        self._buttons["ok"].enabled = valid
+        self._entry.text = self._typed if valid else f"{self._typed}    {limits}".strip()
+        self._entry.style = Style(40, face="title") if valid else Style(26, theme.FAINT, "bold")

@@ -1,0 +1,159 @@
+"""The scenes of the standard steps."""
+
+import math
+from collections.abc import Callable, Iterator
+
+from pygame import FRect
+
+from whackamole.engine import theme
+from whackamole.engine.bot import Bot
+from whackamole.engine.canvas import HEIGHT, WIDTH, Canvas, around
+from whackamole.engine.input import Input
+from whackamole.engine.objects import GameObject
+from whackamole.engine.scene import Scene
+from whackamole.engine.text import Style
+from whackamole.engine.widgets import HINT, TITLE, Backdrop, Button, Card, Label
+
+TEXT_AREA = FRect(90, 200, 620, 490)
+
+
+class Page(Scene):
+    """A card with a title and a row of buttons, on the paradigm's backdrop."""
+
+    def open_page(self, title: str, card: FRect | None = None) -> None:
+        """Begin a page, replacing the one before."""
+        backdrop = self.objects[0] if self.objects else Backdrop(self.seat.backdrop)
+        self.objects = [backdrop]
+        self.card = self.add(Card(card or FRect(50, 90, 700, 730)))
+        box = self.card.box
+        self.add(Label(title, FRect(box.x + 40, box.y + 26, box.w - 80, 70), TITLE))
+        self.forward: Button | None = None
+
+    def offer(self, label: str, action: Callable[[], object], *, beside: bool = False) -> None:
+        """The button that leads on: in the middle, or to the right if `beside` another."""
+        self.forward = self._button(label, action, 160 * beside, ["return", "space"])
+        self.forward.primary = True
+
+    def offer_back(self, label: str, action: Callable[[], object], key: str = "left") -> None:
+        self._button(label, action, -160, [key])
+
+    def handle(self, action: Input) -> None:
+        # The second click of a double click would otherwise turn the next page too.
+        if action.kind == "move" or self._shown_for() >= self.seat.protocol.popups.guard_s:
+            super().handle(action)
+
+    def autoplay(self, bot: Bot) -> Iterator[float]:
+        while self.result is None:
+            yield 0.8 + 2 * bot.reaction_s()
+            if self.forward is not None:
+                bot.use(self.forward)
+
+    def _shown_for(self) -> float:
+        return -1.0 if self.card.shown_at is None else self.time - self.card.shown_at
+
+    def _button(
+        self, label: str, action: Callable[[], object], shift: float, keys: list[str]
+    ) -> Button:
+        box = around((WIDTH / 2 + shift, self.card.box.bottom - 66), 300, 64)
+        keyboard = self.seat.controls == "keyboard"
+        return self.add(Button(self.say(label), box, action, keys=keys, show_key=keyboard))
+
+
+class Message(Page):
+    def setup(self, title: str, pages: list[str]) -> None:
+        self._title, self._pages = title, pages
+        self._turn_to(0)
+
+    def _turn_to(self, page: int) -> None:
+        if page == len(self._pages):
+            self.finish()
+            return
+        self.open_page(self.say(self._title))
+        self.add(Label(self.say(self._pages[page]), TEXT_AREA, top=True))
+        if len(self._pages) > 1:
+            self.add(Label(f"{page + 1} / {len(self._pages)}", FRect(300, 688, 200, 30), HINT))
+        if page:
+            self.offer_back("@button.back", lambda: self._turn_to(page - 1))
+        self.offer("@button.next", lambda: self._turn_to(page + 1), beside=page > 0)
+
+
+class Consent(Page):
+    def setup(self, title: str, text: str) -> None:
+        self._title, self._text = title, text
+        self._ask()
+
+    def _ask(self) -> None:
+        self.open_page(self.say(self._title))
+        self.add(Label(self.say(self._text), TEXT_AREA, Style(26, align="left"), top=True))
+        self.offer_back("@consent.decline", self._make_sure, "n")
+        self.offer("@consent.agree", lambda: self.finish(agreed=True), beside=True)
+
+    def _make_sure(self) -> None:
+        self.open_page(self.say("@consent.sure_title"), FRect(50, 250, 700, 400))
+        self.add(Label(self.say("@consent.sure"), FRect(90, 350, 620, 170), Style()))
+        self.offer_back("@consent.leave", lambda: self.finish(agreed=False), "n")
+        self.offer("@button.back", self._ask, beside=True)
+
+
+class Rest(Page):
+    def setup(self, duration_s: float, text: str) -> None:
+        self._duration_s = duration_s
+        self.open_page(self.say("@rest.title"), FRect(90, 220, 620, 470))
+        self.add(Label(self.say(text), FRect(130, 320, 540, 150), Style()))
+        self._clock = self.add(Label("", FRect(300, 480, 200, 80), Style(60, face="title")))
+        self.offer("@button.ready", self.finish)
+
+    def update(self) -> None:
+        left_s = max(0, math.ceil(self._duration_s - self.time))
+        self._clock.text = minutes(left_s)
+        assert self.forward is not None
+        self.forward.enabled = left_s == 0
+
+
+class Cross(GameObject):
+    def draw(self, canvas: Canvas) -> None:
+        for width, height in ((48, 6), (6, 48)):
+            canvas.panel(around((WIDTH / 2, HEIGHT / 2), width, height), "#202020")
+
+
+class Fixation(Scene):
+    shows_pointer = False
+
+    def setup(self, duration_s: float) -> None:
+        self._duration_s = duration_s
+        self.add(Backdrop(color=theme.GREY))
+        self.add(Cross())
+
+    def update(self) -> None:
+        if self.time >= self._duration_s:
+            self.finish()
+
+
+class Blank(Scene):
+    """Only the backdrop, for questions that belong to no scene."""
+
+    def setup(self) -> None:
+        self.add(Backdrop(self.seat.backdrop))
+        self.finish()
+
+
+class Waiting(Scene):
+    """Tells a player who has finished that their partner has not."""
+
+    def setup(self) -> None:
+        self.add(Card(around((WIDTH / 2, HEIGHT / 2), 520, 130), "waiting"))
+        box = around((WIDTH / 2, HEIGHT / 2), 460, 100)
+        self.add(Label(self.say("@waiting.partner"), box, Style(30, face="title")))
+
+
+def minutes(seconds: int) -> str:
+    return f"{seconds // 60}:{seconds % 60:02d}"
+
+
+STANDARD_SCENES: dict[str, type[Scene]] = {
+    "message": Message,
+    "consent": Consent,
+    "rest": Rest,
+    "fixation": Fixation,
+    "blank": Blank,
+}

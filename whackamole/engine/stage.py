@@ -1,0 +1,146 @@
+"""One seat's part of the window. It takes a screen through its scene and then its questions."""
+
+from collections.abc import Callable, Collection, Mapping
+from functools import cache
+from typing import Any
+
+import pygame
+from pydantic import validate_call
+
+from whackamole.engine.bot import Bot
+from whackamole.engine.canvas import Canvas
+from whackamole.engine.input import Input
+from whackamole.engine.markers import FrameWatcher, Marker, Origin
+from whackamole.engine.questions import Questions
+from whackamole.engine.scene import Scene, Seat
+from whackamole.engine.screens import Waiting
+from whackamole.protocol.events import SCENE_DONE, SCREEN_DONE, SCREEN_STARTED
+from whackamole.protocol.script import Ask, Screen
+
+_DIMMED = 0.72
+_WAITING_AFTER_S = 0.4
+
+
+class Stage:
+    def __init__(self, seat: Seat, scenes: Mapping[str, type[Scene]], canvas: Canvas) -> None:
+        self.seat, self.canvas, self._scenes = seat, canvas, scenes
+        self.bot: Bot | None = None
+        self.scene = self._make("blank", {})
+        self.overlay: Scene | None = None
+        self._watcher = FrameWatcher()
+        self._still: pygame.Surface | None = None
+        self._ask: Ask | None = None
+        self._late = False
+        self._playing = self._has_scene = False
+        self._dimmed = False
+        self._done_at: float | None = None
+        self._open = False
+
+    @property
+    def playing(self) -> bool:
+        """Whether the scene itself is running, with nothing over it."""
+        return self._playing
+
+    @property
+    def shows_pointer(self) -> bool:
+        return self.scene.shows_pointer or self._dimmed
+
+    def resize(self, canvas: Canvas) -> None:
+        self.canvas, self._still = canvas, None
+
+    def show(
+        self, screen_id: int, screen: Screen, *, step: str, answered: Collection[str] | None = None
+    ) -> None:
+        """`answered` is given when only the questions are left, after an interruption."""
+        seat = self.seat
+        seat.origin = Origin(seat.participant, screen_id, screen.tags)
+        seat.shared, seat.team = {}, {}
+        self._mark(SCREEN_STARTED, step=step, scene=screen.scene)
+        self._ask, self._late = screen.ask, answered is not None and screen.scene != "blank"
+        if screen.ask and answered is not None:
+            left = {k: q for k, q in screen.ask.questions.items() if k not in answered}
+            self._ask = screen.ask.model_copy(update={"questions": left})
+        self.overlay, self._done_at, self._open, self._playing = None, None, True, True
+        if screen.scene is not None or answered is not None:
+            name = screen.scene if answered is None and screen.scene else "blank"
+            self.scene = self._make(name, screen.params if answered is None else {})
+            self._still, self._dimmed = None, False
+            if self.bot is not None:
+                self.bot.reseed(step, screen.scene, *screen.tags.items())
+                self.bot.follow(self.scene.autoplay(self.bot), 0.0)
+        self._has_scene = screen.scene is not None and answered is None
+
+    def handle(self, action: Input, time: float) -> None:
+        if action.from_mouse:
+            self.seat.pointer = action.position
+        top = self.overlay or (self.scene if self._playing else None)
+        if top is not None and top.result is None:
+            top.time = time
+            top.handle(action)
+
+    def update(self, time: float) -> None:
+        if self._playing:
+            if self._has_scene and self.scene.result is None:
+                self.scene.advance(time)
+            if self.scene.result is not None or not self._has_scene:
+                self._leave_scene(time)
+        if isinstance(self.overlay, Questions):
+            self.overlay.advance(time)
+            if self.overlay.result is not None:
+                self.overlay = None
+        if self._open and not self._playing and self.overlay is None:
+            self._open, self._done_at = False, time
+            self._mark(SCREEN_DONE)
+        lingering = self._done_at is not None and time - self._done_at > _WAITING_AFTER_S
+        if lingering and self.seat.partners and self.overlay is None:
+            waiting = Waiting(self.seat)
+            waiting.setup()
+            self._cover(waiting)
+
+    def draw(self) -> None:
+        if self._still is not None:
+            self.canvas.surface.blit(self._still)
+        else:
+            self.scene.draw(self.canvas)
+            if self._dimmed:
+                self.canvas.dim(_DIMMED)
+                self._still = self.canvas.surface.copy()
+        drawn = self.scene.showing()
+        if self.overlay is not None:
+            self.overlay.draw(self.canvas)
+            drawn += self.overlay.showing()
+        self.seat.markers += self._watcher.compare(drawn, self.seat.origin)
+
+    def flipped(self, stamp: float, time: float) -> None:
+        self._watcher.flipped(stamp, time)
+
+    def take_markers(self) -> list[Marker]:
+        markers, self.seat.markers = self.seat.markers, []
+        return markers
+
+    def _leave_scene(self, time: float) -> None:
+        self._playing = False
+        if self._has_scene:
+            self._mark(SCENE_DONE, result=self.scene.result)
+        if self._ask is not None and self._ask.questions:
+            questions = Questions(self.seat, self._ask, over=self.scene, late=self._late)
+            self._cover(questions)
+            if self.bot is not None:
+                self.bot.follow(questions.autoplay(self.bot), time)
+
+    def _cover(self, overlay: Scene) -> None:
+        self.overlay, self._dimmed = overlay, True
+
+    def _make(self, name: str, params: Mapping[str, Any]) -> Scene:
+        scene = self._scenes[name](self.seat)
+        _checked(type(scene).setup)(scene, **params)
+        return scene
+
+    def _mark(self, event: str, **fields: Any) -> None:
+        self.seat.markers.append(Marker(event, self.seat.origin, fields))
+
+
+@cache
+def _checked(setup: Callable[..., None]) -> Callable[..., None]:
+    """A scene's `setup`, with its JSON arguments turned into the types that it declares."""
+    return validate_call(setup)

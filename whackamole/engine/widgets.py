@@ -1,0 +1,132 @@
+"""The objects that dialogs and text screens are made of."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from pygame import FRect
+
+from whackamole.engine import theme
+from whackamole.engine.canvas import Canvas, Point, around
+from whackamole.engine.input import Input
+from whackamole.engine.objects import GameObject
+from whackamole.engine.text import Style
+
+TITLE = Style(44, face="title")
+BODY = Style(28, align="left")
+HINT = Style(22, theme.FAINT)
+_KEY_NAMES = {"return": "Enter", "backspace": "Del", "left": "\u2190", "right": "\u2192"}
+
+
+class Backdrop(GameObject):
+    depth = -100
+
+    def __init__(self, layers: Sequence[str] = (), color: str = theme.SLATE) -> None:
+        self._layers, self._color = list(layers), color
+
+    def state(self) -> dict[str, Any]:
+        return {"layers": self._layers} if self._layers else {"color": self._color}
+
+    def draw(self, canvas: Canvas) -> None:
+        canvas.scenery(self._layers, self._color)
+
+
+class Card(GameObject):
+    """A sheet of paper for other objects to lie on. `name` and `facts` make its markers."""
+
+    depth = -1
+
+    def __init__(self, box: FRect, name: str = "card", **facts: Any) -> None:
+        self.box, self.name, self.facts = box, name, facts
+
+    def state(self) -> dict[str, Any]:
+        return dict(self.facts)
+
+    def draw(self, canvas: Canvas) -> None:
+        canvas.panel(self.box, theme.PAPER, radius=28, rim=theme.WOOD, lip=7)
+
+
+class Label(GameObject):
+    def __init__(self, text: str, box: FRect, style: Style = BODY, *, top: bool = False) -> None:
+        self.text, self.box, self.style, self._top = text, box, style, top
+
+    def state(self) -> dict[str, Any]:
+        return {"text": self.text}
+
+    def draw(self, canvas: Canvas) -> None:
+        canvas.text(self.text, self.box, self.style, top=self._top)
+
+
+class Picture(GameObject):
+    def __init__(self, sprite: str, center: Point, width: float) -> None:
+        self.sprite, self.center, self._width = sprite, center, width
+
+    def state(self) -> dict[str, Any]:
+        return {"sprite": self.sprite}
+
+    def draw(self, canvas: Canvas) -> None:
+        canvas.sprite(self.sprite, self.center, self._width)
+
+
+class Button(GameObject):
+    """Worked by a click or by any of `keys`. `show_key` prints the first of those on it."""
+
+    def __init__(
+        self,
+        label: str,
+        box: FRect,
+        action: Callable[[], object],
+        *,
+        keys: Sequence[str] = (),
+        show_key: bool = False,
+        primary: bool = False,
+        size: float = 26,
+    ) -> None:
+        self.label, self.box, self.keys, self.primary = label, box, keys, primary
+        self.enabled = True
+        self.lights_up = True
+        """Whether it brightens under the pointer, which a partner could see."""
+        self._action, self._show_key, self._size = action, show_key, size
+        self._hovered = False
+
+    def state(self) -> dict[str, Any]:
+        look = {"enabled": self.enabled, "primary": self.primary, "lit": self._lit}
+        return {"label": self.label, "box": [round(side) for side in self.box], **look}
+
+    def handle(self, action: Input) -> bool:
+        if action.from_mouse:
+            self._hovered = self.box.collidepoint(action.position)
+        clicked = action.kind == "press" and self._hovered
+        if self.enabled and (clicked or (action.kind == "key" and action.key in self.keys)):
+            self._action()
+            return True
+        return False
+
+    def draw(self, canvas: Canvas) -> None:
+        if not self.enabled:
+            face, rim, ink = "#ece4d0", "#d4c8ac", "#a1937a"
+        elif self.primary:
+            face, rim = theme.GREEN_LIT if self._lit else theme.GREEN, theme.GREEN_DARK
+            ink = theme.WHITE
+        else:
+            face, rim, ink = theme.GOLD if self._lit else theme.SAND, theme.WOOD, theme.INK
+        canvas.panel(self.box, face, radius=min(16, self.box.h / 3), rim=rim, lip=3)
+        inner = self.box.inflate(-min(24, self.box.w / 5), -6)
+        if self._show_key and self.keys:
+            name = key_name(self.keys[0])
+            width = 38 if len(name) == 1 else 74
+            draw_key(canvas, name, around((inner.x + width / 2, inner.centery - 1), width, 36))
+            inner = FRect(inner.x + width + 8, inner.y, inner.w - width - 8, inner.h)
+        canvas.text(self.label, inner, Style(self._size, ink, "bold"))
+
+    @property
+    def _lit(self) -> bool:
+        return self._hovered and self.lights_up and self.enabled
+
+
+def key_name(key: str) -> str:
+    return _KEY_NAMES.get(key, key.capitalize())
+
+
+def draw_key(canvas: Canvas, name: str, box: FRect) -> None:
+    canvas.panel(box, theme.WHITE, radius=9, rim=theme.FAINT, lip=2)
+    canvas.text(name, box.inflate(-8, 0), Style(0.6 * box.h, face="bold"))

@@ -1,0 +1,24 @@
+"""The errors that reach a user as one sentence, without a traceback."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class WhackamoleError(Exception):
+    """Something failed. The message names the cause and the remedy."""
+
+    exit_code = 1
+
+
+class InputError(WhackamoleError):
+    """An argument or a file is wrong, and nothing was changed."""
+
+    exit_code = 2
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence offering the known word nearest to `word`, or else all of them."""
+    choices = sorted(known)
+    if close := difflib.get_close_matches(word.lower(), choices, n=1, cutoff=0.55):
+        return f"Did you mean '{close[0]}'?"
+    return f"Choose from: {', '.join(choices)}." if choices else "There are none to choose from."

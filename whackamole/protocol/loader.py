@@ -1,0 +1,145 @@
+"""Read a protocol file, and report all of its mistakes before anyone sits down."""
+
+import tomllib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import ValidationError
+
+from whackamole.errors import InputError, suggest
+from whackamole.protocol.mistakes import explain
+from whackamole.protocol.overrides import apply_override
+from whackamole.protocol.paradigm import Paradigm, find_paradigm, installed_paradigms
+from whackamole.protocol.script import FORMAT, Protocol, Step
+from whackamole.protocol.steps import STANDARD_STEPS
+from whackamole.protocol.texts import flatten, load_texts
+from whackamole.resources import PROTOCOLS
+from whackamole.textfile import read_toml
+
+Mistakes = list[tuple[str, str]]
+
+
+def bundled_protocols() -> list[str]:
+    return sorted(path.stem for path in PROTOCOLS.glob("*.toml"))
+
+
+def load_protocol(name_or_file: str | Path, overrides: Sequence[str] = ()) -> Protocol:
+    """The checked protocol, with each `KEY=VALUE` of `overrides` applied."""
+    path = _locate(name_or_file)
+    data = read_toml(path)
+    data.setdefault("name", "custom")
+    overridden = [apply_override(data, override) for override in overrides]
+    mistakes: Mistakes = []
+    protocol = _build(data, mistakes)
+    if protocol is not None:
+        mistakes += _cross_check(protocol)
+    if protocol is None or mistakes:
+        lines = []
+        for key, sentence in dict(reversed(mistakes)).items():
+            from_flag = any(f"{flag}.".startswith(f"{key}.") for flag in overridden)
+            lines.append(
+                f"{path}{' with --set' if from_flag else ''}: {key or 'steps'}: {sentence}"
+            )
+        raise InputError("\n".join(reversed(lines)))
+    return protocol
+
+
+def load_stored_protocol(path: Path) -> Protocol:
+    """A session's own protocol. It has run, so only its shape is checked."""
+    return _rebuild(read_toml(path), str(path))
+
+
+def parse_protocol(text: str) -> Protocol:
+    """The inverse of `dump_protocol`."""
+    return _rebuild(tomllib.loads(text), "the host's protocol")
+
+
+def _rebuild(data: dict[str, Any], origin: str) -> Protocol:
+    mistakes: Mistakes = []
+    protocol = _build(data, mistakes)
+    if protocol is None:
+        raise InputError("\n".join(f"{origin}: {key}: {sentence}" for key, sentence in mistakes))
+    return protocol
+
+
+def dump_protocol(protocol: Protocol) -> str:
+    """TOML with every default and override written out."""
+    return tomli_w.dumps(protocol.model_dump(mode="json"), multiline_strings=False)
+
+
+def _locate(name_or_file: str | Path) -> Path:
+    if name_or_file in bundled_protocols():
+        return PROTOCOLS / f"{name_or_file}.toml"
+    path = Path(name_or_file).expanduser()
+    if not path.exists():
+        raise InputError(
+            f"'{name_or_file}' is neither a file nor a bundled protocol. "
+            f"{suggest(path.stem, bundled_protocols())}"
+        )
+    return path
+
+
+def _build(data: dict[str, Any], mistakes: Mistakes) -> Protocol | None:
+    if isinstance(data.get("format"), int) and data["format"] > FORMAT:
+        mistakes.append(("format", "this file is for a newer whackamole. Upgrade to read it."))
+        return None
+    if "paradigm" not in data:
+        mistakes.append(("paradigm", f"missing. {suggest('', installed_paradigms())}"))
+        return None
+    try:
+        paradigm = find_paradigm(str(data["paradigm"]))
+    except InputError as error:
+        mistakes.append(("paradigm", str(error)))
+        return None
+    if isinstance(data.get("steps"), list):
+        entries = enumerate(data["steps"], 1)
+        data = data | {"steps": [_step(*entry, paradigm, mistakes) for entry in entries]}
+    try:
+        protocol = paradigm.protocol.model_validate(data)
+    except ValidationError as error:
+        mistakes += explain(error, paradigm.protocol)
+        return None
+    return None if mistakes else protocol
+
+
+def _step(number: int, entry: Any, paradigm: Paradigm, mistakes: Mistakes) -> Step:
+    """The step, or a stand-in that lets the rest of the file be checked too."""
+    kinds = STANDARD_STEPS | dict(paradigm.steps)
+    entry = entry if isinstance(entry, dict) else {}
+    kind = str(entry.get("kind", ""))
+    place = f"steps.{entry.get('name', number)}"
+    if kind not in kinds:
+        what = f"unknown kind '{kind}'." if kind else "missing."
+        mistakes.append((f"{place}.kind", f"{what} {suggest(kind, kinds)}"))
+    else:
+        try:
+            return kinds[kind].model_validate({"name": kind} | entry)
+        except ValidationError as error:
+            for key, sentence in explain(error, kinds[kind]):
+                mistakes.append((f"{place}.{key}".rstrip("."), sentence))
+    return Step(kind=kind, name=f"unreadable-step-{number}")
+
+
+def _cross_check(protocol: Protocol) -> Iterator[tuple[str, str]]:
+    for step in protocol.steps:
+        for key, sentence in step.problems(protocol):
+            yield key[1:] if key.startswith("/") else f"steps.{step.name}.{key}", sentence
+    try:
+        bundled = load_texts(protocol.language).entries
+    except InputError as error:
+        yield "language", str(error)
+        return
+    changes = dict(flatten(protocol.text))
+    data = protocol.model_dump(exclude={"text"})
+    data["steps"] = {step["name"]: step for step in data["steps"]}
+    used = {key: text[1:] for key, text in flatten(data) if str(text).startswith("@")}
+    for key, entry in used.items():
+        if entry not in bundled and entry not in changes:
+            yield key, f"there is no text '{entry}'. {suggest(entry, [*bundled, *changes])}"
+    for entry, text in changes.items():
+        if entry not in bundled and entry not in used.values():
+            yield f"text.{entry}", f"nothing shows this text. {suggest(entry, bundled)}"
+        elif not isinstance(text, str):
+            yield f"text.{entry}", 'should be text in "quotes".'

@@ -1,0 +1,63 @@
+"""What a paradigm provides, and how installed ones are found."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib.metadata import entry_points
+from typing import Any
+
+from whackamole.errors import InputError, suggest
+from whackamole.protocol.script import Protocol, Step
+from whackamole.protocol.settings import Value
+
+GROUP = "whackamole.paradigms"
+
+Labels = dict[str, Value | None]
+
+
+@dataclass(frozen=True)
+class Rating:
+    first: Value | None
+    final: Value | None
+
+
+def _no_design(protocol: Any, seed: int, participants: Sequence[str]) -> dict[str, Any]:
+    return {}
+
+
+def _final_answers(
+    protocol: Any, participant: str, ratings: Mapping[str, Mapping[str, Rating]]
+) -> Labels:
+    return {name: rating.final for name, rating in ratings.get(participant, {}).items()}
+
+
+@dataclass(frozen=True)
+class Paradigm:
+    """The object that an entry point in the group `whackamole.paradigms` names."""
+
+    steps: Mapping[str, type[Step]]
+    """By the `kind` that a protocol file gives."""
+    scenes: Callable[[], Mapping[str, Any]]
+    """Returns the scene classes by name. A function, so that exporting does not load pygame."""
+    protocol: type[Protocol] = Protocol
+    design: Callable[[Any, int, Sequence[str]], dict[str, Any]] = _no_design
+    """From protocol, seed and participants, all that is drawn once per session.
+
+    Its `order` is balanced across a sessions folder, and its `roles` map participants to roles.
+    """
+    labels: Callable[[Any, str, Mapping[str, Mapping[str, Rating]]], Labels] = _final_answers
+    """The label columns of one participant's segment, from everyone's ratings at that pop-up."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """What its tags, trial fields and labels mean, for the data dictionary."""
+    backdrop: Sequence[str] = ()
+    """Sprites behind the standard screens, from back to front."""
+
+
+def installed_paradigms() -> Iterable[str]:
+    return entry_points(group=GROUP).names
+
+
+def find_paradigm(name: str) -> Paradigm:
+    for entry in entry_points(group=GROUP, name=name):
+        paradigm: Paradigm = entry.load()
+        return paradigm
+    raise InputError(f"no paradigm '{name}' is installed. {suggest(name, installed_paradigms())}")

@@ -1,0 +1,148 @@
+"""How a step runs: it yields screens, and is sent what happened on each.
+
+A step's `run` must depend only on its context and on the outcomes it is sent. A session resumes
+by running its steps again against the stored outcomes, so a paradigm needs no code for that.
+"""
+
+import random
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, SerializeAsAny, model_validator
+
+from whackamole.protocol.settings import (
+    Bots,
+    Display,
+    Eeg,
+    Name,
+    Popups,
+    Question,
+    Section,
+    Segments,
+    Value,
+    Video,
+)
+
+FORMAT = 1
+
+
+class Ask(BaseModel):
+    """Questions put to every player, over whatever scene is showing.
+
+    A `rating` and a `vote` time out; a `form` waits. Votes are stored apart from the other two.
+    """
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    kind: Literal["rating", "vote", "form"]
+    questions: dict[str, Question]
+    notes: dict[str, str] = {}
+    """A line above the question, by participant."""
+
+
+class Screen(BaseModel):
+    """The unit that is stored, repeated or resumed as a whole: a scene, then its questions."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    scene: str | None = None
+    """None keeps the previous scene on show, frozen."""
+    params: dict[str, Any] = {}
+    """Keyword arguments of the scene's `setup`."""
+    ask: Ask | None = None
+    tags: dict[str, Value] = {}
+    """Columns that its trials, answers and markers get, such as `round` and `probe`."""
+    video: bool = False
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What happened on a screen, by participant."""
+
+    results: Mapping[str, Mapping[str, Any]]
+    answers: Mapping[str, Mapping[str, Value | None]]
+
+
+Script = Generator[Screen, Outcome, None]
+
+
+class ConsentRefusedError(Exception):
+    """Raised by a step to end a session whose data must not be used."""
+
+
+@dataclass(frozen=True)
+class RatedMoment:
+    """A pop-up that one participant has yet to review, by the id of its screen."""
+
+    screen: int
+    participant: str
+    tags: Mapping[str, Value]
+    answers: Mapping[str, Value | None]
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a step knows of its session."""
+
+    protocol: "Protocol"
+    participants: Sequence[str]
+    seed: int
+    design: Mapping[str, Any]
+    say: Callable[..., str]
+    """`say("@key", name=value)`: participant-facing text in the session's language."""
+    unreviewed: Callable[[], Sequence[RatedMoment]]
+    memory: dict[str, Any] = field(default_factory=dict)
+    """Carried from step to step, such as scores."""
+
+    def rng(self, *purpose: object) -> random.Random:
+        """A generator that depends only on the session's seed and on `purpose`."""
+        return random.Random(repr((self.seed, *purpose)))
+
+    def questions(self, names: Iterable[str]) -> dict[str, Question]:
+        return {name: self.protocol.questions[name] for name in names}
+
+
+class Step(Section):
+    """One `[[steps]]` entry. A subclass adds its parameters as fields, and its `run`."""
+
+    kind: str
+    name: Name
+    condition: str = ""
+
+    def run(self, context: Context) -> Script:
+        raise NotImplementedError
+
+    def problems(self, protocol: "Protocol") -> Iterable[tuple[str, str]]:
+        """Mistakes that show only beside the rest of the protocol, as (key, sentence).
+
+        A key is one of this step, or, after a leading `/`, one of the file.
+        """
+        return ()
+
+
+class Protocol(Section):
+    """A whole protocol file. A paradigm subclasses it to add a section of its own."""
+
+    format: Literal[1] = 1
+    name: Name
+    description: str = ""
+    paradigm: str
+    players: Literal[1, 2]
+    language: Name = "en"
+    display: Display = Display()
+    eeg: Eeg = Eeg()
+    popups: Popups = Popups()
+    segments: Segments = Segments()
+    video: Video = Video()
+    bots: Bots = Bots()
+    questions: dict[Name, Question] = Field(default_factory=dict)
+    text: dict[str, Any] = Field(default_factory=dict)
+    steps: list[SerializeAsAny[Step]] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _distinct_steps(self) -> Self:
+        names = [step.name for step in self.steps]
+        if twice := sorted({name for name in names if names.count(name) > 1}):
+            raise ValueError(f"two steps are named '{twice[0]}'. Give each step its own name")
+        return self

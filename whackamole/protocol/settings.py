@@ -1,0 +1,99 @@
+"""The sections that every protocol file has."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
+
+Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z][A-Za-z0-9_-]*$", max_length=40)]
+Seconds = Annotated[float, Field(gt=0, le=86_400)]
+Controls = Literal["mouse", "keyboard"]
+Value = int | str
+"""An answer. None stands for no answer wherever one may be missing."""
+
+
+class Section(BaseModel):
+    """A table of a protocol file. Unknown keys are mistakes, and no value is coerced."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class Display(Section):
+    fullscreen: bool = False
+    monitor: int = Field(default=1, ge=1)
+    vsync: bool = True
+    sound: bool = True
+    volume: float = Field(default=0.6, ge=0, le=1)
+    mouse_player: Literal[1, 2] = 1
+    console: bool = True
+
+
+class Eeg(Section):
+    headset: str = "Emotiv EPOC+"
+    channels: list[str] = Field(
+        default_factory="AF3 F7 F3 FC5 T7 P7 O1 O2 P8 T8 FC6 F4 F8 AF4".split, min_length=1
+    )
+    sfreq: float = Field(default=256.0, ge=32, le=16_384)
+    mains_hz: Literal[50, 60] = 50
+    unit_if_unstated: Literal["uV", "mV", "V"] = "uV"
+    start_timeout_s: Seconds = 20.0
+
+    @model_validator(mode="after")
+    def _distinct_channels(self) -> Self:
+        if twice := {name for name in self.channels if self.channels.count(name) > 1}:
+            raise ValueError(f"channels lists {', '.join(sorted(twice))} twice. Remove one")
+        return self
+
+
+class Popups(Section):
+    guard_s: float = Field(default=0.4, ge=0, le=5)
+    timeout_s: Seconds = 60.0
+
+    @model_validator(mode="after")
+    def _time_to_answer(self) -> Self:
+        if self.timeout_s <= self.guard_s:
+            raise ValueError("timeout_s leaves no time to answer. Make it longer than guard_s")
+        return self
+
+
+class Segments(Section):
+    window_s: Seconds = 6.0
+
+
+class Video(Section):
+    enabled: bool = True
+    fps: float = Field(default=12.0, ge=1, le=60)
+    pixels: int = Field(default=300_000, ge=20_000, le=2_100_000)
+    max_mb_per_minute: float = Field(default=17.0, gt=0)
+
+
+class Bots(Section):
+    skill: list[Annotated[float, Field(ge=0, le=1)]] = Field(default=[0.7, 0.55], min_length=1)
+    reaction_s: Seconds = 0.36
+    reaction_spread: float = Field(default=0.2, ge=0, le=1)
+
+
+class Option(Section):
+    value: Value
+    label: str
+
+
+class Question(Section):
+    """One item of a pop-up, a vote or a questionnaire."""
+
+    kind: Literal["choice", "number"] = "choice"
+    prompt: str
+    options: list[Option] = Field(default=[], max_length=9)
+    minimum: int = Field(default=0, ge=0)
+    maximum: int = Field(default=999, ge=0)
+    optional: bool = False
+
+    @model_validator(mode="after")
+    def _answerable(self) -> Self:
+        values = [str(option.value) for option in self.options]
+        if self.kind == "choice" and len(values) < 2:
+            raise ValueError("a choice needs at least two options. Add them under `options`")
+        if len(set(values)) < len(values):
+            raise ValueError("two options have the same value. Give each its own")
+        if self.minimum > self.maximum:
+            raise ValueError("minimum is above maximum. Swap them")
+        return self

@@ -1,0 +1,110 @@
+"""The steps that any protocol can use, whatever its paradigm."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+
+from pydantic import Field
+
+from whackamole.errors import suggest
+from whackamole.protocol.script import (
+    Ask,
+    ConsentRefusedError,
+    Context,
+    Protocol,
+    Screen,
+    Script,
+    Step,
+)
+from whackamole.protocol.settings import Seconds
+
+
+def unknown_questions(
+    key: str, names: Sequence[str], protocol: Protocol
+) -> Iterable[tuple[str, str]]:
+    for name in names:
+        if name not in protocol.questions:
+            yield key, f"there is no [questions.{name}]. {suggest(name, protocol.questions)}"
+
+
+class Message(Step):
+    """Pages of text that each player reads at their own pace."""
+
+    title: str
+    pages: list[str] = Field(min_length=1)
+
+    def run(self, context: Context) -> Script:
+        yield Screen(scene="message", params={"title": self.title, "pages": self.pages})
+
+
+class Consent(Step):
+    """Ends the session unless every player agrees."""
+
+    title: str = "@consent.title"
+    text: str = "@consent.text"
+
+    def run(self, context: Context) -> Script:
+        outcome = yield Screen(scene="consent", params={"title": self.title, "text": self.text})
+        if not all(result["agreed"] for result in outcome.results.values()):
+            raise ConsentRefusedError
+
+
+class Questionnaire(Step):
+    questions: list[str] = Field(min_length=1)
+
+    def run(self, context: Context) -> Script:
+        ask = Ask(kind="form", questions=context.questions(self.questions))
+        yield Screen(scene="blank", ask=ask)
+
+    def problems(self, protocol: Protocol) -> Iterable[tuple[str, str]]:
+        return unknown_questions("questions", self.questions, protocol)
+
+
+class Baseline(Step):
+    """A fixation cross on a plain screen, and nothing else: instructions are a step before it."""
+
+    duration_s: Seconds
+
+    def run(self, context: Context) -> Script:
+        yield Screen(scene="fixation", params={"duration_s": self.duration_s})
+
+
+class Rest(Step):
+    """A break of at least `duration_s`, after which each player says when they are ready."""
+
+    duration_s: Seconds
+    text: str = "@rest.text"
+
+    def run(self, context: Context) -> Script:
+        yield Screen(scene="rest", params={"duration_s": self.duration_s, "text": self.text})
+
+
+class Review(Step):
+    """Each player watches the lead-up to each pop-up, and confirms or revises the answers."""
+
+    lead_up_s: Seconds = 10.0
+
+    def run(self, context: Context) -> Script:
+        moments = context.unreviewed()
+        asked = dict.fromkeys(name for moment in moments for name in moment.answers)
+        yield Screen(
+            scene="review",
+            params={
+                "moments": [asdict(moment) for moment in moments],
+                "questions": context.questions(asked),
+                "lead_up_s": self.lead_up_s,
+            },
+        )
+
+    def problems(self, protocol: Protocol) -> Iterable[tuple[str, str]]:
+        if not protocol.video.enabled:
+            yield "kind", "a review needs video. Set video.enabled = true, or remove this step."
+
+
+STANDARD_STEPS: dict[str, type[Step]] = {
+    "message": Message,
+    "consent": Consent,
+    "questionnaire": Questionnaire,
+    "baseline": Baseline,
+    "rest": Rest,
+    "review": Review,
+}

@@ -1,0 +1,1 @@
+"""LSL streams to XDF, and the players' screens to video."""

@@ -1,0 +1,72 @@
+"""The recorder: LSL streams into one XDF file, in a process that does nothing else."""
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from whackamole import lsl
+from whackamole.clock import Clock
+from whackamole.errors import WhackamoleError
+from whackamole.process import Parent, run_child
+from whackamole.recording import xdf
+from whackamole.recording.disk import AppendFile
+from whackamole.recording.track import Track, TrackSettings
+from whackamole.streams import StreamIdentity
+
+_CYCLE_S = 0.08
+"""How often samples move to the file, and so about the most that a kill can lose."""
+_BOUNDARY_EVERY_S = 10.0
+
+
+def record(
+    path: Path,
+    streams: Sequence[TrackSettings],
+    *,
+    clock: Clock,
+    stop: threading.Event,
+    report: Callable[[dict[str, Any]], None],
+) -> None:
+    """Record until `stop` is set. Each cycle, `report` gets the state of the streams and disk."""
+    file = AppendFile(path)
+    file.append(xdf.file_header())
+    tracks = [Track(stream, clock) for stream in streams]
+    boundary_due = time.monotonic() + _BOUNDARY_EVERY_S
+    stopping = False
+    try:
+        while not stopping:
+            stopping = stop.wait(_CYCLE_S)
+            if stopping:
+                time.sleep(_CYCLE_S)  # for samples that were sent just before the stop
+            chunks = [chunk for track in tracks for chunk in track.collect()]
+            if time.monotonic() >= boundary_due:
+                chunks.append(xdf.boundary())
+                boundary_due += _BOUNDARY_EVERY_S
+            if chunks:
+                file.append(b"".join(chunks), [track.reached() for track in tracks])
+            statuses = [vars(track.status()) for track in tracks]
+            report({"streams": statuses, "written": file.written, "disk_error": file.error})
+        file.append(b"".join(track.footer() for track in tracks))
+    finally:
+        file.close()
+    if file.error:
+        raise WhackamoleError(
+            f"The end of {path} could not be written: {file.error}. What came before is intact."
+        )
+
+
+def _main(parent: Parent) -> None:
+    settings = parent.settings
+    if settings["lan_peers"] is not None:
+        lsl.allow_lan(settings["lan_peers"])
+    streams = [
+        TrackSettings(stream["stream_id"], StreamIdentity(**stream["identity"]), stream["next_seq"])
+        for stream in settings["streams"]
+    ]
+    clock = Clock(**settings["clock"])
+    record(Path(settings["path"]), streams, clock=clock, stop=parent.gone, report=parent.report)
+
+
+if __name__ == "__main__":
+    run_child(_main)

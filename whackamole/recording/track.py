@@ -1,0 +1,170 @@
+"""One LSL stream on its way into an XDF file."""
+
+import json
+import logging
+import threading
+import time
+from collections import deque
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from whackamole import lsl
+from whackamole.clock import Clock
+from whackamole.recording import xdf
+from whackamole.streams import StreamIdentity, look_for
+
+log = logging.getLogger(__name__)
+
+_OFFSET_EVERY_S = 5.0
+_PULL = 1024
+_A_DAY_S = 86_400.0
+
+
+@dataclass(frozen=True)
+class TrackSettings:
+    stream_id: int
+    identity: StreamIdentity
+    next_seq: int | None = None
+    """For a station's markers, which are sent again after an outage: the first one to keep."""
+
+
+@dataclass(frozen=True)
+class TrackStatus:
+    subscribed: bool = False
+    samples: int = 0
+    silent_s: float | None = None
+    """Real seconds since a sample came; None before the first."""
+    offset_s: float | None = None
+    round_trip_s: float | None = None
+    lag_s: float | None = None
+    """How old the newest sample was, by its stamp, when it came."""
+    unix_stamps: bool = False
+
+
+class Track:
+    """Everything that can block runs in a thread of its own; `collect` never does."""
+
+    def __init__(self, settings: TrackSettings, clock: Clock) -> None:
+        self.id = settings.stream_id
+        self._identity, self._next_seq, self._clock = settings.identity, settings.next_seq, clock
+        self._inlet: lsl.StreamInlet | None = None
+        self._header: str | None = None
+        self._shape: tuple[int, int] | None = None
+        self._regular = False
+        self._started = False
+        self._measured: deque[tuple[float, float, float]] = deque()
+        self._offsets: list[tuple[float, float]] = []
+        self._round_trip_s: float | None = None
+        self._unix_stamps = False
+        self._count, self._first, self._last = 0, 0.0, 0.0
+        self._heard: float | None = None
+        self._heard_at = 0.0
+        threading.Thread(target=self._keep_connected, daemon=True).start()
+
+    def collect(self) -> list[bytes]:
+        """The chunks for all that has come since the last call."""
+        inlet, chunks = self._inlet, []
+        if self._header is not None and not self._started:
+            chunks.append(xdf.stream_header(self.id, self._header))
+            self._started = True
+        if inlet is None or not self._started:
+            return chunks
+        try:
+            while True:
+                values, stamps = inlet.pull_chunk(max_samples=_PULL, as_numpy=True)
+                if len(stamps):
+                    chunks += self._encode(stamps, values)
+                if len(stamps) < _PULL:
+                    break
+        except lsl.LostError:
+            self._inlet = None
+        # Only a sample shows which clock a signal is stamped on, and so what its offset is.
+        while self._measured and (self._count or not self._regular):
+            now, offset_s, self._round_trip_s = self._measured.popleft()
+            if self._unix_stamps:
+                offset_s = lsl.local_clock() - time.time()
+            self._offsets.append((now - offset_s, offset_s))
+            chunks.append(xdf.clock_offset(self.id, *self._offsets[-1]))
+        return chunks
+
+    def footer(self) -> bytes:
+        if not self._started:
+            return b""
+        return xdf.stream_footer(self.id, self._first, self._last, self._count, self._offsets)
+
+    def reached(self) -> tuple[float, int]:
+        """The last stamp collected, on the recorder's clock, and the last marker's `seq`."""
+        offset_s = self._offsets[-1][1] if self._offsets else 0.0
+        return self._last + offset_s, (self._next_seq or 1) - 1
+
+    def status(self) -> TrackStatus:
+        timed = bool(self._offsets)
+        return TrackStatus(
+            subscribed=self._started and self._inlet is not None,
+            samples=self._count,
+            silent_s=None if self._heard is None else time.monotonic() - self._heard,
+            offset_s=self._offsets[-1][1] if timed else None,
+            round_trip_s=self._round_trip_s,
+            lag_s=self._heard_at - self.reached()[0] if timed and self._count else None,
+            unix_stamps=self._unix_stamps,
+        )
+
+    def _encode(self, stamps: Any, values: Any) -> list[bytes]:
+        if self._next_seq is not None:
+            keep = [self._in_turn(sample[0]) for sample in values]
+            stamps, values = stamps[keep], values[keep]
+            if not len(stamps):
+                return []
+        if not self._count:
+            self._first = float(stamps[0])
+            self._unix_stamps = abs(self._first - time.time()) < _A_DAY_S
+        self._count += len(stamps)
+        self._last = float(stamps[-1])
+        self._heard, self._heard_at = time.monotonic(), self._clock.now()
+        encode = xdf.string_samples if values.dtype == np.object_ else xdf.numeric_samples
+        return [encode(self.id, stamps, values)]
+
+    def _in_turn(self, marker: bytes) -> bool:
+        assert self._next_seq is not None
+        in_turn = bool(json.loads(marker)["seq"] == self._next_seq)
+        self._next_seq += in_turn
+        return in_turn
+
+    def _keep_connected(self) -> None:
+        while True:
+            try:
+                inlet = self._inlet or self._subscribe()
+                if inlet is not None:
+                    offset_s, round_trip_s = lsl.measure_offset(inlet, timeout_s=2.0)
+                    self._measured.append((self._clock.now(), offset_s, round_trip_s))
+                    del inlet
+                    self._rest()
+            except (lsl.LslTimeoutError, lsl.LostError):
+                time.sleep(0.1)
+
+    def _rest(self) -> None:
+        deadline = time.monotonic() + _OFFSET_EVERY_S
+        while self._inlet is not None and time.monotonic() < deadline:
+            time.sleep(0.5)
+
+    def _subscribe(self) -> lsl.StreamInlet | None:
+        found = look_for(self._fits, timeout_s=5.0)
+        if len(found) != 1:
+            time.sleep(0.5)
+            return None
+        inlet = lsl.StreamInlet(found[0])
+        info = inlet.info(timeout=3.0)
+        inlet.open_stream(timeout=3.0)
+        if self._header is None:
+            self._shape = (info.channel_count(), info.channel_format())
+            self._regular = info.nominal_srate() > 0
+            self._header = info.as_xml()
+        log.info("subscribed to %s", StreamIdentity.of(info))
+        self._inlet = inlet
+        return inlet
+
+    def _fits(self, info: lsl.StreamInfo) -> bool:
+        shape = (info.channel_count(), info.channel_format())
+        return self._identity.matches(info) and self._shape in (None, shape)

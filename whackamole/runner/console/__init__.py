@@ -1,0 +1,1 @@
+"""The researcher's window. The session does not depend on it."""

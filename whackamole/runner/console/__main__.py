@@ -1,0 +1,24 @@
+import os
+
+from whackamole import lsl
+from whackamole.engine.window import Window, run_dialog
+from whackamole.process import Parent, run_child
+from whackamole.protocol.loader import parse_protocol
+from whackamole.runner.console.desk import SIZE, Desk
+from whackamole.runner.link.client import Client
+
+
+def _main(parent: Parent) -> None:
+    if hasattr(os, "nice"):
+        os.nice(5)  # its drawing must never cost the players a frame
+    client = Client(parent.settings["endpoint"])
+    welcome = client.join(parent.settings["code"], timeout_s=30)
+    protocol = parse_protocol(welcome.protocol)
+    if welcome.lan:
+        lsl.allow_lan()
+    window = Window("whackamole console", shape=SIZE, away_from=protocol.display.monitor)
+    parent.report({"open": True})
+    run_dialog(window, Desk(client, welcome, protocol), SIZE, done=parent.gone.is_set)
+
+
+run_child(_main)

@@ -1,0 +1,1 @@
+"""Validated JSON over ZeroMQ, between the conductor and its stations and console."""

@@ -1,0 +1,105 @@
+"""A station's or the console's end of the link."""
+
+import contextlib
+import logging
+import secrets
+import time
+
+import zmq
+from pydantic import ValidationError
+
+from whackamole.errors import InputError, WhackamoleError
+from whackamole.lsl import local_clock
+from whackamole.runner.link import messages
+from whackamole.runner.link.messages import Hello, Incoming, Outgoing, Ping, Pong, Refusal, Welcome
+from whackamole.runner.link.sockets import open_socket
+
+log = logging.getLogger(__name__)
+
+
+class RefusedError(InputError):
+    def __init__(self, refusal: Refusal) -> None:
+        super().__init__(refusal.reason)
+        self.cause = refusal.cause
+
+
+class NoAnswerError(WhackamoleError):
+    pass
+
+
+class Client:
+    def __init__(self, endpoint: str) -> None:
+        self._endpoint = endpoint
+        self._socket = open_socket(zmq.DEALER)
+        self._socket.setsockopt(zmq.IMMEDIATE, 1)
+        self._socket.connect(endpoint)
+        self._instance = secrets.token_hex(8)
+        self._code = ""
+        self._session: str | None = None
+        self._heard = time.monotonic()
+        self.token = ""
+
+    @property
+    def lost(self) -> bool:
+        return time.monotonic() - self._heard > messages.LOST_AFTER_S
+
+    def join(self, code: str, *, timeout_s: float) -> Welcome:
+        self._code = code
+        self.receive()
+        deadline = time.monotonic() + timeout_s
+        sent = False
+        while time.monotonic() < deadline:
+            # Once is enough on a live connection, and each repeat would count as another guess.
+            sent = sent or self.say_hello()
+            for message in self.receive(wait_s=0.02):
+                if isinstance(message, Welcome):
+                    return message
+                if isinstance(message, Refusal):
+                    raise RefusedError(message)
+        raise NoAnswerError(
+            f"No session answered at {self._endpoint.removeprefix('tcp://')}. Check the address, "
+            "that the host was started with --lan, and that its firewall lets Python through."
+        )
+
+    def say_hello(self) -> bool:
+        return self.send(Hello(code=self._code, instance=self._instance, session=self._session))
+
+    def host_offset_s(self, *, probes: int = 12) -> float:
+        """Roughly what to add to this computer's LSL clock to get the host's."""
+        answers = []
+        for _ in range(probes):
+            self.send(Ping(token=self.token, sent=local_clock()))
+            for message in self.receive(wait_s=0.5):
+                if isinstance(message, Pong):
+                    now = local_clock()
+                    answers.append(
+                        (now - message.sent, message.answered - (now + message.sent) / 2)
+                    )
+        if not answers:
+            raise NoAnswerError("The host stopped answering. Check the network, and join again.")
+        return float(min(answers)[1])
+
+    def send(self, message: Incoming) -> bool:
+        """Never blocks. Returns False if there is no connection to take it."""
+        with contextlib.suppress(zmq.Again):
+            self._socket.send(message.model_dump_json().encode(), zmq.NOBLOCK)
+            return True
+        return False
+
+    def receive(self, *, wait_s: float = 0.0) -> list[Outgoing]:
+        received: list[Outgoing] = []
+        while self._socket.poll(0 if received else round(1000 * wait_s)):
+            try:
+                message = messages.OUTGOING.validate_json(self._socket.recv())
+            except ValidationError:
+                log.warning("ignored a malformed message from the host")
+                continue
+            if isinstance(message, Welcome):
+                self.token, self._session = message.token, message.session
+            if not isinstance(message, Refusal):
+                self._heard = time.monotonic()
+            received.append(message)
+        return received
+
+    def close(self) -> None:
+        self._socket.close()

@@ -1,0 +1,19 @@
+"""The socket settings that both ends share."""
+
+import zmq
+
+from whackamole.runner.link.messages import MAX_MESSAGE_BYTES
+
+
+def open_socket(kind: int) -> zmq.Socket[bytes]:
+    socket: zmq.Socket[bytes] = zmq.Context.instance().socket(kind)
+    socket.setsockopt(zmq.MAXMSGSIZE, MAX_MESSAGE_BYTES)
+    socket.setsockopt(zmq.LINGER, 300)
+    # Stale state is worth nothing, so little is queued.
+    socket.setsockopt(zmq.SNDHWM, 50)
+    socket.setsockopt(zmq.RCVHWM, 200)
+    # After a cut, a new connection is quicker than waiting out TCP's back-off.
+    socket.setsockopt(zmq.HEARTBEAT_IVL, 500)
+    socket.setsockopt(zmq.HEARTBEAT_TIMEOUT, 3000)
+    socket.setsockopt(zmq.CONNECT_TIMEOUT, 1500)
+    return socket

@@ -1,0 +1,59 @@
+"""The session's notes: what the researcher remarked or did, and what went wrong."""
+
+import logging
+from collections.abc import Callable
+from typing import Any
+
+from whackamole.clock import Clock
+from whackamole.runner.link.messages import Command
+from whackamole.store import schema
+from whackamole.store.writer import Store
+
+log = logging.getLogger(__name__)
+
+_BY_RESEARCHER = ("note", "bad")
+
+
+class Notebook:
+    def __init__(self, store: Store, clock: Clock, tell: Callable[[str], None]) -> None:
+        self._store, self._clock, self._tell = store, clock, tell
+        self.recording = 0
+        self.recent: list[dict[str, Any]] = []
+        self._refresh()
+
+    def write(self, kind: str, text: str, **about: Any) -> int:
+        """`kind` is `note` or `bad` from the researcher, or `action`, `fault` or `gap`."""
+        log.info("%s: %s", kind, text)
+        if kind not in _BY_RESEARCHER:
+            self._tell(text)
+        when = {"recording": self.recording, "onset": self._clock.now()}
+        note = self._store.add(schema.notes, kind=kind, text=text, **(when | about))
+        self._refresh()
+        return note
+
+    def close(self, note: int) -> None:
+        """End a stretch now."""
+        notes = schema.notes.c
+        self._store.change(schema.notes, notes.id == note, duration=self._clock.now() - notes.onset)
+        self._refresh()
+
+    def obey(self, command: Command) -> None:
+        notes = schema.notes.c
+        if command.action in _BY_RESEARCHER:
+            about = {"participant": command.participant, "channel": command.channel}
+            when = {} if command.onset is None else {"onset": command.onset}
+            self.write(command.action, command.text, **about, **when, duration=command.duration_s)
+        elif command.action == "good":
+            open_stretch = (notes.kind == "bad", notes.channel.is_(None), notes.duration.is_(None))
+            mine = (notes.participant == command.participant, notes.recording == self.recording)
+            for row in self._store.rows(schema.notes, *open_stretch, *mine):
+                self.close(row.id)
+        elif command.action == "undo":
+            for row in self._store.rows(schema.notes, notes.kind.in_(_BY_RESEARCHER))[-1:]:
+                self._store.change(schema.notes, notes.id == row.id, kind="undone")
+            self._refresh()
+
+    def _refresh(self) -> None:
+        rows = [row._asdict() for row in self._store.rows(schema.notes)]
+        shown = [row for row in rows[:-20] if row["kind"] == "bad"] + rows[-20:]
+        self.recent = [row | {"current": row["recording"] == self.recording} for row in shown]

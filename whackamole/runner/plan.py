@@ -1,0 +1,161 @@
+"""What a session is to be, checked before its folder exists."""
+
+import hashlib
+import platform
+import random
+import secrets
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from whackamole import __version__
+from whackamole.devices.sources import Source
+from whackamole.errors import InputError
+from whackamole.protocol.loader import dump_protocol
+from whackamole.protocol.paradigm import find_paradigm
+from whackamole.protocol.script import Protocol
+from whackamole.protocol.texts import load_texts
+from whackamole.runner.link.hub import new_pairing_code
+from whackamole.runner.link.messages import PORT, SeatPlan
+from whackamole.runner.signals import sources_of
+from whackamole.store.folder import SessionFolder, check_participant_ids, find_sessions
+from whackamole.store.records import Records, State, read_records
+from whackamole.store.writer import create_session
+
+
+@dataclass(frozen=True)
+class Mode:
+    """How one run of a session goes. It may differ when the session is resumed."""
+
+    bots: bool = False
+    headless: bool = False
+    speed: float = 1.0
+    port: int = PORT
+
+    def check(self, seats: Sequence[SeatPlan] = ()) -> None:
+        if not 1 <= self.speed <= 200:
+            raise InputError(f"--speed {self.speed:g} is out of range. Choose from 1 to 200.")
+        if self.headless and not self.bots:
+            raise InputError("--headless leaves nobody able to play. Add --bots.")
+        if self.speed != 1 and not self.bots:
+            raise InputError("--speed is only for rehearsals. Add --bots, or leave it out.")
+        for _, _, source in sources_of(seats):
+            if self.speed != 1 and not source.simulated:
+                raise InputError(f"--speed cannot hurry {source}. Use sim or replay signals.")
+
+
+def plan_seats(
+    protocol: Protocol, ids: Sequence[str], eeg: Sequence[str], gaze: Sequence[str], *, lan: bool
+) -> list[SeatPlan]:
+    players = protocol.players
+    if len(ids) != players:
+        raise InputError(
+            f"The protocol '{protocol.name}' is for {players} player{'s' * (players > 1)}, "
+            f"but --participants names {len(ids)}."
+        )
+    check_participant_ids(ids)
+    two_stations = lan and players == 2
+    signals = {
+        "eeg": _one_each(eeg, "eeg", players, two_stations),
+        "gaze": _one_each(gaze or ["none"], "gaze", players, two_stations),
+    }
+    shared = players == 2 and not two_stations
+    return [
+        SeatPlan(
+            participant=who,
+            seat=seat,
+            station=seat if two_stations else 1,
+            controls="keyboard" if shared and seat != protocol.display.mouse_player else "mouse",
+            eeg=signals["eeg"][seat - 1],
+            gaze=signals["gaze"][seat - 1],
+        )
+        for seat, who in enumerate(ids, 1)
+    ]
+
+
+def _one_each(given: Sequence[str], signal: str, players: int, two_stations: bool) -> list[str]:
+    sources = [Source.parse(text, signal) for text in given]
+    if len(sources) == 1 < players and (sources[0].simulated or sources[0].kind == "none"):
+        sources *= players
+    if len(sources) != players:
+        hint = " The second computer can change its own with `join --eeg`." * two_stations
+        raise InputError(
+            f"Give --{signal} once for each of the {players} participant{'s' * (players > 1)}, "
+            f"not {len(given)} time{'s' * (len(given) != 1)}; `none` records nothing.{hint}"
+        )
+    return [str(source) for source in sources]
+
+
+def stored_seats(records: Records) -> list[SeatPlan]:
+    return [
+        SeatPlan(participant=row.id, **{k: getattr(row, k) for k in _SEAT_COLUMNS})
+        for row in records.participants()
+    ]
+
+
+_SEAT_COLUMNS = ("seat", "station", "controls", "eeg", "gaze")
+
+
+def earlier_sessions(directory: Path) -> list[tuple[SessionFolder, dict[str, Any], list[str]]]:
+    """Each readable session with its provenance and participants."""
+    found = []
+    for folder in find_sessions(directory):
+        try:
+            with read_records(folder) as records:
+                people = [row.id for row in records.participants()]
+                found.append((folder, records.provenance(), people))
+        except InputError:
+            continue
+    return found
+
+
+def balanced_seed(protocol: Protocol, ids: Sequence[str], earlier: Sequence[dict[str, Any]]) -> int:
+    """A random seed among those whose order has been used least, so the seed alone says it all."""
+    design = find_paradigm(protocol.paradigm).design
+    used = Counter(str(facts["design"].get("order")) for facts in earlier)
+    seeds = random.Random(secrets.randbits(64)).sample(range(1_000_000), 400)
+    return min(seeds, key=lambda seed: used[str(design(protocol, seed, ids).get("order"))])
+
+
+def simulation_flags(seats: Sequence[SeatPlan], bots: bool) -> list[str]:
+    kinds = {source.kind for _, _, source in sources_of(seats) if source.simulated}
+    return sorted(kinds | ({"bots"} if bots else set()))
+
+
+def new_session(
+    directory: Path,
+    protocol: Protocol,
+    seats: Sequence[SeatPlan],
+    *,
+    seed: int,
+    lan: bool,
+    bots: bool,
+) -> SessionFolder:
+    text = dump_protocol(protocol)
+    ids = [seat.participant for seat in seats]
+    design = find_paradigm(protocol.paradigm).design(protocol, seed, ids)
+    provenance = {
+        "version": __version__,
+        "python": platform.python_version(),
+        "platform": platform.platform(),
+        "created_utc": datetime.now(UTC).isoformat(timespec="seconds"),
+        "protocol": protocol.name,
+        "protocol_sha256": hashlib.sha256(text.encode()).hexdigest(),
+        "seed": seed,
+        "design": design,
+        "state": State.UNFINISHED,
+        "simulated": simulation_flags(seats, bots),
+        "shared_window": len(seats) == 2 and not lan,
+        "lan": lan,
+        "pairing_code": new_pairing_code() if lan and len(seats) == 2 else None,
+        "texts": dict(load_texts(protocol.language, protocol.text).entries),
+    }
+    people = [
+        seat.model_dump(include=set(_SEAT_COLUMNS))
+        | {"id": seat.participant, "role": design.get("roles", {}).get(seat.participant)}
+        for seat in seats
+    ]
+    return create_session(directory, protocol_text=text, provenance=provenance, participants=people)

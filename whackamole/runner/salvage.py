@@ -1,0 +1,44 @@
+"""After a crash, give the database the events that reached only the XDF file."""
+
+import logging
+
+from whackamole.errors import InputError
+from whackamole.protocol.events import Event
+from whackamole.store import schema
+from whackamole.store.folder import SessionFolder
+from whackamole.store.writer import Store
+
+log = logging.getLogger(__name__)
+
+
+def salvage(folder: SessionFolder, store: Store, recording: int) -> dict[int, int]:
+    """Returns, by station, the `seq` of the last marker in the file."""
+    from whackamole.dataset.readers.xdf import read_xdf
+
+    streams = schema.streams.c
+    rows = store.rows(schema.streams, streams.recording == recording, streams.kind == "markers")
+    station_of = {row.stream_id: row.station for row in rows}
+    path = folder.recording(recording)
+    try:
+        raw = read_xdf(path, stream_ids=station_of, synchronize=False).streams
+        aligned = read_xdf(path, stream_ids=station_of).streams
+    except InputError as error:
+        log.warning("nothing to salvage: %s", error)
+        return {}
+    last: dict[int, int] = {}
+    for own, common in zip(raw, aligned, strict=True):
+        station = station_of[own.stream_id]
+        stored = store.last_seq(station)
+        onsets: dict[int, float] = {}
+        events: list[Event] = []
+        for index in reversed(range(len(own.stamps))):
+            event = Event.from_marker(own.values[index, 0], own.stamps[index])
+            last.setdefault(station, event.seq)
+            if event.seq <= stored:
+                break
+            events.insert(0, event)
+            onsets[event.seq] = float(event.stamp if station == 1 else common.stamps[index])
+        store.add_events([(event, onsets[event.seq]) for event in events], recording=recording)
+        if events:
+            log.info("salvaged %d events of station %d", len(events), station)
+    return last

@@ -1,0 +1,114 @@
+"""The set-up screen's list of LSL streams, and its live look at the chosen ones."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from pygame import FRect
+
+from whackamole import lsl
+from whackamole.devices.monitor import Monitor
+from whackamole.engine import theme
+from whackamole.engine.objects import GameObject, Layer
+from whackamole.engine.text import Style
+from whackamole.engine.widgets import Button, Label
+from whackamole.errors import InputError
+from whackamole.protocol.settings import Eeg
+from whackamole.runner.link.messages import SeatPlan
+from whackamole.runner.scope import Scope
+from whackamole.runner.signals import STREAM_TYPES, sources_of
+from whackamole.streams import StreamIdentity, pick_stream
+
+_ROWS = 4
+_SMALL = Style(17, theme.FAINT, align="left")
+_KINDS = {"eeg": "EEG", "gaze": "Gaze", "eyetracking": "Gaze", "pupil": "Gaze"}
+
+
+class Finder:
+    def __init__(self, layer: Layer, assign: Callable[[int, str, str], None], *, lan: bool):
+        self._layer, self._assign, self.lan = layer, assign, lan
+        self._resolver = lsl.ContinuousResolver(forget_after=3.0)
+        self._streams: list[StreamIdentity] = []
+        self._listed: object = None
+        self._page = 0
+        self._rows: list[GameObject] = []
+        self._watched: list[StreamIdentity | None] = []
+        self._scopes: list[Scope] = []
+        title = f"LSL streams on {'the network' if lan else 'this computer'}"
+        layer.add(Label(title, FRect(822, 36, 430, 36), Style(24, face="title", align="left")))
+        self._more = layer.add(Button("More", FRect(1264, 36, 90, 34), self._turn, size=18))
+        hint = "A stream that you give to a player shows here, to check before you start."
+        layer.add(Label(hint, FRect(862, 380, 450, 80), Style(20, theme.FAINT)))
+
+    def update(self, eeg_sources: Sequence[str], settings: Eeg) -> None:
+        infos = self._resolver.results()
+        self._streams = [StreamIdentity.of(info) for info in infos]
+        shapes = [f"{info.channel_count()} ch, {info.nominal_srate():g} Hz" for info in infos]
+        found = sorted(zip(self._streams, shapes, strict=True), key=_signals_first)
+        self._more.visible = len(found) > _ROWS
+        self._page %= max(1, -(-len(found) // _ROWS))
+        page = found[self._page * _ROWS :][:_ROWS]
+        if self._listed != (page, len(eeg_sources)):
+            self._listed = (page, len(eeg_sources))
+            self._list(page, len(eeg_sources))
+        wanted = [self._meant(source) for source in eeg_sources]
+        if wanted != self._watched:
+            self._watch(wanted, settings)
+
+    def check(self, seats: Sequence[SeatPlan], *, sees_all: bool) -> None:
+        """Refuse a stream that is not there, is in doubt, or is given twice."""
+        chosen = [
+            pick_stream(source.argument, self._streams, prefer_type=STREAM_TYPES[kind])
+            for _, kind, source in sources_of(seats)
+            if source.kind == "lsl" and sees_all
+        ]
+        if len(set(chosen)) < len(chosen):
+            raise InputError("One stream is given twice. Each signal needs a stream of its own.")
+
+    def _turn(self) -> None:
+        self._page += 1
+
+    def _meant(self, source: str) -> StreamIdentity | None:
+        kind, _, word = source.partition(":")
+        try:
+            return pick_stream(word, self._streams, prefer_type="EEG") if kind == "lsl" else None
+        except InputError:
+            return None
+
+    def _list(self, page: Sequence[tuple[StreamIdentity, str]], players: int) -> None:
+        for row in self._rows:
+            row.alive = False
+        self._rows = []
+        if not page:
+            text = "None yet. Start streaming from the headset's own program."
+            self._rows.append(Label(text, FRect(822, 80, 530, 40), _SMALL))
+        for index, (stream, shape) in enumerate(page):
+            y = 78 + 50 * index
+            bold = Style(19, face="bold", align="left")
+            self._rows.append(Label(f"{stream.name} ({stream.type})", FRect(822, y, 340, 25), bold))
+            about = f"{shape}, {stream.source_id or 'no source id'}, {stream.hostname}"
+            self._rows.append(Label(about, FRect(822, y + 22, 340, 23), _SMALL))
+            twins = [s for s in self._streams if (s.name, s.type) == (stream.name, stream.type)]
+            word = stream.source_id if len(twins) > 1 and stream.source_id else stream.name
+            kind = _KINDS.get(stream.type.lower(), "EEG")
+            for seat in range(players):
+                use = partial(self._assign, seat, kind, f"lsl:{word}")
+                box = FRect(1170 + 94 * seat, y + 4, 90, 36)
+                self._rows.append(Button(f"Player {seat + 1}", box, use, size=17))
+        for row in self._rows:
+            self._layer.add(row)
+
+    def _watch(self, wanted: list[StreamIdentity | None], settings: Eeg) -> None:
+        for scope in self._scopes:
+            scope.monitor.close()
+            scope.alive = False
+        self._watched, self._scopes = wanted, []
+        chosen = [(seat, stream) for seat, stream in enumerate(wanted, 1) if stream]
+        for place, (seat, stream) in enumerate(chosen):
+            monitor = Monitor(stream, kind="eeg", unit_if_unstated=settings.unit_if_unstated)
+            box = FRect(812, 284 + 180 * place, 552, 360 / len(chosen) - 4)
+            scope = Scope(monitor, box, title=f"Player {seat}", mains_hz=settings.mains_hz)
+            self._scopes.append(self._layer.add(scope))
+
+
+def _signals_first(entry: tuple[StreamIdentity, str]) -> tuple[bool, str]:
+    return entry[0].type.lower() not in _KINDS, str(entry[0])

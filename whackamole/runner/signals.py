@@ -1,0 +1,134 @@
+"""The signals of the players at one computer: streams that others publish, and our bridges."""
+
+import logging
+import random
+import secrets
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from pydantic import TypeAdapter
+
+from whackamole.clock import Clock
+from whackamole.devices.bridge import BridgeSettings
+from whackamole.devices.sources import Source
+from whackamole.errors import InputError
+from whackamole.process import Child
+from whackamole.protocol.script import Protocol
+from whackamole.runner.link.messages import Offer, SeatPlan
+from whackamole.streams import StreamIdentity, choose_stream
+
+log = logging.getLogger(__name__)
+
+Kind = Literal["eeg", "gaze"]
+
+STREAM_TYPES: dict[Kind, str] = {"eeg": "EEG", "gaze": "Gaze"}
+_RESTART_EVERY_S = 2.0
+
+
+def sources_of(seats: Sequence[SeatPlan]) -> list[tuple[SeatPlan, Kind, Source]]:
+    """Each signal to record, as its seat, `eeg` or `gaze`, and its source."""
+    every = [
+        (s, kind, Source.parse(getattr(s, kind), kind)) for s in seats for kind in STREAM_TYPES
+    ]
+    return [(seat, kind, source) for seat, kind, source in every if source.kind != "none"]
+
+
+def check_files(seats: Sequence[SeatPlan], protocol: Protocol) -> None:
+    for seat, _, source in sources_of(seats):
+        if source.kind == "replay":
+            from whackamole.devices.replay import load_replay
+
+            unit = protocol.eeg.unit_if_unstated
+            load_replay(Path(source.argument), seat=seat.seat, unit_if_unstated=unit)
+
+
+def find_streams(seats: Sequence[SeatPlan], protocol: Protocol) -> dict[str, StreamIdentity]:
+    """Check each source before anyone sits down. Returns the `lsl:` ones by `kind:source`."""
+    check_files(seats, protocol)
+    found: dict[str, StreamIdentity] = {}
+    for _, kind, source in sources_of(seats):
+        if source.kind == "lsl":
+            timeout_s = min(protocol.eeg.start_timeout_s, 6.0)
+            stream = choose_stream(
+                source.argument, prefer_type=STREAM_TYPES[kind], timeout_s=timeout_s
+            )
+            if stream in found.values():
+                raise InputError(f"{stream} is given twice. Each signal needs a stream of its own.")
+            found[f"{kind}:{source}"] = stream
+    return found
+
+
+@dataclass
+class _Bridge:
+    settings: BridgeSettings
+    child: Child
+    started: float
+    mourned: bool = False
+
+
+class Signals:
+    def __init__(
+        self,
+        seats: Sequence[SeatPlan],
+        found: dict[str, StreamIdentity],
+        *,
+        protocol: Protocol,
+        seed: str,
+        clock: Clock,
+        lan: bool,
+        log_file: Path | None,
+    ) -> None:
+        self._log_file = log_file
+        self.offers: list[Offer] = []
+        self._bridges: dict[int, _Bridge] = {}
+        for index, (seat, kind, source) in enumerate(sources_of(seats)):
+            if source.bridged:
+                name = f"{STREAM_TYPES[kind]}-{seat.participant}"
+                identity = StreamIdentity(
+                    name, STREAM_TYPES[kind], f"whackamole-{secrets.token_hex(6)}"
+                )
+                own_seed = random.Random(f"{seed} {kind} {seat.seat}").getrandbits(32)
+                settings = BridgeSettings(
+                    source, identity, seat.seat, own_seed, protocol.eeg, clock, lan
+                )
+                self._bridges[index] = self._start(settings)
+            else:
+                identity = found[f"{kind}:{source}"]
+            self.offers.append(
+                Offer(
+                    kind=kind,
+                    participant=seat.participant,
+                    source=str(source),
+                    identity=identity,
+                    simulated=source.simulated,
+                )
+            )
+
+    def revive(self) -> None:
+        """Restart any bridge that has died. Its offer counts the restart, and keeps the cause."""
+        for index, bridge in self._bridges.items():
+            if bridge.child.alive:
+                continue
+            offer = self.offers[index]
+            if not bridge.mourned:
+                log.warning("the bridge for %s died: %s", offer.identity.name, bridge.child.error)
+                news = {"restarts": offer.restarts + 1, "error": bridge.child.error}
+                self.offers[index] = offer.model_copy(update=news)
+                bridge.child.stop()
+                bridge.mourned = True
+            if time.monotonic() >= bridge.started + _RESTART_EVERY_S:
+                self._bridges[index] = self._start(bridge.settings)
+
+    def stop(self) -> None:
+        for bridge in self._bridges.values():
+            bridge.child.ask_to_stop()
+        for bridge in self._bridges.values():
+            bridge.child.stop()
+
+    def _start(self, settings: BridgeSettings) -> _Bridge:
+        data = TypeAdapter(BridgeSettings).dump_python(settings, mode="json")
+        child = Child("whackamole.devices.bridge", data, log=self._log_file)
+        return _Bridge(settings, child, time.monotonic())

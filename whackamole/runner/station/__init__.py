@@ -1,0 +1,1 @@
+"""A station: the players' window on one computer."""

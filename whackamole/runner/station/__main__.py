@@ -1,0 +1,34 @@
+"""The station that the conductor starts on its own computer."""
+
+from contextlib import closing
+from pathlib import Path
+
+from whackamole import lsl
+from whackamole.process import Parent, run_child
+from whackamole.protocol.loader import parse_protocol
+from whackamole.runner.link.client import Client
+from whackamole.runner.station.loop import Station, open_window
+from whackamole.runner.station.outbox import Outbox
+
+
+def _main(parent: Parent) -> None:
+    settings = parent.settings
+    client = Client(settings["endpoint"])
+    welcome = client.join(settings["code"], timeout_s=30)
+    if welcome.lan:
+        lsl.allow_lan()
+    window = open_window(parse_protocol(welcome.protocol), headless=settings["headless"])
+    station = Station(
+        client,
+        welcome,
+        window,
+        Outbox(welcome.station, welcome.next_seq, bots=welcome.bots),
+        clock=welcome.clock,
+        bots=welcome.bots,
+        video_folder=Path(settings["video_folder"]),
+    )
+    with closing(station):
+        station.run(parent.gone)
+
+
+run_child(_main)

@@ -1,0 +1,62 @@
+"""Film each player's view at a steady rate."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pygame
+
+from whackamole.engine.stage import Stage
+from whackamole.protocol.settings import Video
+from whackamole.recording.video import VideoRecorder
+from whackamole.store.video import video_path
+
+Shot = tuple[Stage, pygame.Surface]
+
+
+class Camera:
+    def __init__(self, settings: Video, folder: Path, *, speed: float) -> None:
+        self._folder = folder
+        self._recorder = VideoRecorder(settings) if settings.enabled else None
+        # A rehearsal is filmed at the same rate per real second, which is all the encoder can take.
+        self._every_s = speed / settings.fps
+        self._due = 0.0
+        self._finishing = False
+
+    def shoot(self, stages: Sequence[Stage], now: float) -> list[Shot]:
+        """Before the flip: copy whichever views are due."""
+        if self._recorder is None or self._finishing or now < self._due:
+            return []
+        self._due = max(self._due + self._every_s, now + self._every_s / 2)
+        copies = ((stage, self._recorder.copy(stage.canvas.surface)) for stage in stages)
+        return [(stage, copy) for stage, copy in copies if copy is not None]
+
+    def keep(self, shots: Sequence[Shot], recording: int, stamp: float, elapsed_s: float) -> None:
+        """After the flip, with its stamp."""
+        for stage, copy in shots:
+            assert self._recorder is not None
+            self._recorder.add(
+                copy,
+                video_path(self._folder, stage.seat.participant, recording),
+                stamp=stamp,
+                screen=stage.seat.origin.screen or 0,
+                elapsed_s=elapsed_s,
+                playing=stage.playing,
+            )
+
+    def finish(self) -> None:
+        if self._recorder is not None and not self._finishing:
+            self._recorder.finish()
+        self._finishing = True
+
+    @property
+    def finished(self) -> bool:
+        return self._recorder is None or self._recorder.finished
+
+    def figures(self) -> dict[str, int]:
+        if self._recorder is None:
+            return {}
+        return {"video_frames": self._recorder.frames, "video_dropped": self._recorder.dropped}
+
+    def close(self) -> None:
+        if self._recorder is not None:
+            self._recorder.close()

@@ -1,0 +1,99 @@
+"""The one or two stages of a window, and whose each input is."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import pygame
+
+from whackamole.engine.bot import Bot
+from whackamole.engine.canvas import Canvas, Point
+from whackamole.engine.input import Input, read_input
+from whackamole.engine.scene import Seat
+from whackamole.engine.screens import STANDARD_SCENES
+from whackamole.engine.sound import Speaker
+from whackamole.engine.stage import Stage
+from whackamole.protocol.paradigm import find_paradigm
+from whackamole.protocol.script import Protocol
+from whackamole.protocol.texts import Texts
+from whackamole.runner.link.messages import Welcome
+from whackamole.runner.station.review import Review
+
+_DIVIDER = "#2b1a0c"
+
+
+class Seating:
+    def __init__(
+        self,
+        welcome: Welcome,
+        protocol: Protocol,
+        surface: pygame.Surface,
+        *,
+        speaker: Speaker,
+        video_folder: Path,
+    ) -> None:
+        paradigm = find_paradigm(protocol.paradigm)
+        scenes = STANDARD_SCENES | {"review": Review} | dict(paradigm.scenes())
+        here = [plan for plan in welcome.seats if plan.station == welcome.station]
+        self.stages: list[Stage] = []
+        for plan in here:
+            seat = Seat(
+                participant=plan.participant,
+                number=plan.seat,
+                controls=plan.controls,
+                shares_window=len(here) > 1,
+                partners=[other.participant for other in welcome.seats if other is not plan],
+                protocol=protocol,
+                say=Texts(welcome.texts),
+                speaker=speaker,
+                backdrop=paradigm.backdrop,
+                video_folder=video_folder,
+            )
+            self.stages.append(Stage(seat, scenes, Canvas(surface)))
+        self._seed = welcome.seed
+        self.fit(surface)
+
+    def add_bots(self, signal_saved: Callable[[float], bool]) -> None:
+        for stage in self.stages:
+
+            def to_window(point: Point, stage: Stage = stage) -> tuple[int, int]:
+                return stage.canvas.to_window(point)
+
+            stage.bot = Bot(
+                stage.seat, seed=self._seed, to_window=to_window, signal_saved=signal_saved
+            )
+
+    def fit(self, surface: pygame.Surface) -> None:
+        """Take up a window's surface, which is a new one after every change of size."""
+        self.whole = Canvas(surface)
+        count = len(self.stages)
+        gap = max(2, surface.width // 320) * (count - 1) if surface.width > 16 else 0
+        width = (surface.width - gap) // count
+        self._divider = pygame.Rect(width, 0, surface.width - count * width, surface.height)
+        for index, stage in enumerate(self.stages):
+            area = (index * (surface.width - width), 0, width, surface.height)
+            stage.resize(Canvas(surface.subsurface(area)))
+
+    def draw(self) -> None:
+        self.whole.surface.fill(_DIVIDER, self._divider)
+        for stage in self.stages:
+            stage.draw()
+
+    def route(self, event: pygame.Event) -> tuple[Stage, Input] | None:
+        """SDL has one mouse and one keyboard, so in a shared window each belongs to one seat."""
+        wanted = "mouse" if hasattr(event, "pos") else "keyboard"
+        stage = next((s for s in self.stages if s.seat.controls == wanted), self.stages[0])
+        action = read_input(event, stage.canvas)
+        if action is None:
+            return None
+        view = stage.canvas.view
+        if action.from_mouse and not view.collidepoint(action.position):
+            if action.kind == "press":
+                return None
+            x, y = action.position
+            inside = (min(max(x, view.left), view.right), min(max(y, view.top), view.bottom))
+            action = Input(action.kind, inside)
+        return stage, action
+
+    @property
+    def shows_pointer(self) -> bool:
+        return any(stage.shows_pointer for stage in self.stages if stage.seat.controls == "mouse")

@@ -1,0 +1,98 @@
+"""Read a session's database."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Row, Table, func, select
+
+from whackamole.protocol import events as names
+from whackamole.protocol.script import Outcome, RatedMoment
+from whackamole.store import schema
+from whackamole.store.database import open_snapshot
+from whackamole.store.folder import SessionFolder
+
+
+class State(StrEnum):
+    """Of a session. One that crashed is still UNFINISHED, since nothing could say otherwise."""
+
+    UNFINISHED = "unfinished"
+    COMPLETE = "complete"
+    ENDED = "ended"
+    DECLINED = "declined"
+
+
+class Status(StrEnum):
+    """Of a step or a screen."""
+
+    RUNNING = "running"
+    DONE = "done"
+    SKIPPED = "skipped"
+    INTERRUPTED = "interrupted"
+    REPEATED = "repeated"
+
+
+SUPERSEDED = (Status.INTERRUPTED, Status.REPEATED)
+"""What these recorded is kept, but a later attempt stands in its place."""
+
+
+class Records:
+    def __init__(self, connection: Connection) -> None:
+        self._db = connection
+
+    def rows(self, table: Table, *where: ColumnElement[bool]) -> list[Row[Any]]:
+        """In the order they were written."""
+        return list(self._db.execute(select(table).where(*where).order_by(*table.primary_key)))
+
+    def provenance(self) -> dict[str, Any]:
+        return {row.key: json.loads(row.value) for row in self.rows(schema.provenance)}
+
+    def participants(self) -> list[Row[Any]]:
+        return sorted(self.rows(schema.participants), key=lambda row: row.seat)
+
+    def last_seq(self, station: int) -> int:
+        events = schema.events.c
+        return self._db.scalar(select(func.max(events.seq)).where(events.station == station)) or 0
+
+    def latest_onset(self) -> float:
+        return self._db.scalar(select(func.max(schema.events.c.onset))) or 0.0
+
+    def outcome(self, screen: int) -> Outcome:
+        """What has been stored of a screen so far."""
+        results, answers = {}, {row.id: dict[str, Any]() for row in self.participants()}
+        events = schema.events.c
+        wanted = events.event.in_([names.SCENE_DONE, names.ANSWER])
+        for row in self.rows(schema.events, events.screen == screen, wanted):
+            if row.event == names.SCENE_DONE:
+                results[row.participant] = row.fields["result"]
+            else:
+                answers[row.participant].setdefault(row.fields["question"], row.fields["value"])
+        return Outcome(results, answers)
+
+    def unreviewed(self) -> list[RatedMoment]:
+        screens = {row.id: row for row in self.rows(schema.screens) if row.status not in SUPERSEDED}
+        ratings = self.rows(schema.ratings, schema.ratings.c.kind == "rating")
+        waiting = {(row.screen, row.participant) for row in ratings if not row.reviewed}
+        return [
+            RatedMoment(
+                screen,
+                who,
+                screens[screen].tags,
+                {
+                    r.question: r.value
+                    for r in ratings
+                    if (r.screen, r.participant) == (screen, who)
+                },
+            )
+            for screen, who in sorted(waiting)
+            if screen in screens
+        ]
+
+
+@contextmanager
+def read_records(folder: SessionFolder) -> Iterator[Records]:
+    """A snapshot of a session, be it finished, crashed or still running."""
+    with open_snapshot(folder.database) as connection:
+        yield Records(connection)

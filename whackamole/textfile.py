@@ -1,0 +1,68 @@
+"""Read text files as editors really save them."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from whackamole.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path) -> str:
+    """The file's text with `\\n` line ends, from UTF-8, UTF-16 or UTF-32, with or without a BOM.
+
+    A legacy code page is refused, because nothing in the file says which one it is.
+    """
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data:
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}, line {line}: this is not UTF-8 or UTF-16 text. "
+            "Save the file again with the encoding set to UTF-8."
+        ) from error
+    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        found = re.search(r"line (\d+)", str(error))
+        line = (text.split("\n")[int(found[1]) - 1] if found else text.strip().split("\n")[-1])[
+            :120
+        ]
+        raise InputError(f"{path}: {error}, in `{line.strip()}`. {_hint(line, error)}") from error
+
+
+def _hint(line: str, error: Exception) -> str:
+    value = line.partition("=")[2].partition("#")[0].strip()
+    if re.search("[\u201c\u201d\u2018\u2019]", value):
+        return 'Use straight quotes ("), not curly ones.'
+    if re.search("[\u00a0\u200b\u3000]", line):
+        return "The line holds an invisible special space; type its spaces again."
+    if re.fullmatch(r"-?\d+,\d+", value):
+        return f"Write decimals with a point: {value.replace(',', '.')}."
+    if value.lower() in ("true", "false", "yes", "no") and "overwrite" not in str(error):
+        return "Write true or false, in lower case."
+    if "overwrite" in str(error) or "twice" in str(error):
+        return "It is given twice; remove one."
+    if "\\" in value:
+        return "Put text with backslashes in 'single quotes'."
+    return 'Each line is `key = value`, with text in "quotes" and lists in [brackets].'
