@@ -10,10 +10,10 @@ from whackamole.engine.canvas import Canvas, Point, around
 from whackamole.engine.objects import GameObject
 from whackamole.engine.text import Style
 
-_SWING_S, _RAISED, _DOWN = 0.17, 8, 72
-_WIDTH = 150
+_SWING_S, _RAISED, _DOWN = 0.17, 32, 80
+_WIDTH = 132
 # In the sprite, from its centre: the hand's grip, and the face that strikes.
-_GRIP, _FACE = Vector2(0, 62), Vector2(-56, -38)
+_GRIP, _FACE = Vector2(0, 54), Vector2(-50, -33)
 
 
 class Mallet(GameObject):

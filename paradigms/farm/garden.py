@@ -36,6 +36,8 @@ def _above_ground(hole: int) -> FRect:
 
 
 class Hole(GameObject):
+    still = True
+
     def __init__(self, number: int, key: str | None) -> None:
         self.number, self._key = number, key
         self.depth = CENTRES[number][1]
@@ -51,7 +53,7 @@ class Hole(GameObject):
         x, y = CENTRES[self.number]
         canvas.sprite("hole_rim", (x, y), 196)
         if self._key:
-            draw_key(canvas, self._key.upper(), around((x - 88, y + 24), 42, 42))
+            draw_key(canvas, self._key.upper(), around((x, y + 34), 40, 38))
 
 
 class Crop(GameObject):
@@ -73,6 +75,8 @@ class Crop(GameObject):
     def update(self, time: float) -> None:
         self._time = time
         self.visible = self._taken_at is None or time - self._taken_at > _REGROW_S
+        grown = self._taken_at is None or time - self._taken_at > _REGROW_S + 0.2
+        self.still = grown and not self.tugged
 
     def draw(self, canvas: Canvas) -> None:
         x, y = CENTRES[self._hole]

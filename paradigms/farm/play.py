@@ -51,7 +51,7 @@ class OnTheField(Scene):
             for hole in range(HOLES)
         ]
         self.crops = [self.add(garden.Crop(hole)) for hole in range(HOLES)]
-        self.mallet = self.add(Mallet(seat.pointer or (400, 300), follows_mouse=not keyboard))
+        self.mallet = self.add(Mallet(seat.pointer or (500, 560), follows_mouse=not keyboard))
         self._streak = self.add(Streak(self.say("@farm.board.streak"), self.farm.combo_length))
         self.plates: dict[str, Plate] = {}
         if seat.partners:

@@ -16,6 +16,7 @@ class Plate(GameObject):
     """A caption over a value. With `hug_right` it keeps to the window's corner, however wide."""
 
     depth = 1000
+    still = True
 
     def __init__(
         self,
@@ -53,6 +54,7 @@ class Streak(GameObject):
     """A star for each hit on the way to the next bonus."""
 
     depth = 1000
+    still = True
 
     def __init__(self, caption: str, length: int) -> None:
         self._caption, self._length = caption, length

@@ -9,6 +9,8 @@ from whackamole.engine.canvas import Point
 from whackamole.engine.scene import Seat
 from whackamole.engine.widgets import Button
 
+_QUICKEST_S, _CATCH_UP_S = 0.01, 0.3
+
 
 class Bot:
     def __init__(
@@ -60,11 +62,14 @@ class Bot:
     def follow(self, script: Iterator[float], time: float) -> None:
         self._script, self._due = script, time
 
-    def act(self, time: float) -> None:
-        """At most one step a frame, so that each sees what the last one did."""
-        if time >= self._due:
-            # Lateness carries over, so that a low frame rate does not slow the bot down.
-            self._due = max(self._due, time - 0.25) + next(self._script, float("inf"))
+    def act(self, time: float) -> bool:
+        """Take one step if it is due. Deliver its events before the next, which must see them."""
+        if time < self._due:
+            return False
+        # Lateness carries over, so that a low frame rate does not slow the bot down.
+        wait_s = max(_QUICKEST_S, next(self._script, float("inf")))
+        self._due = max(self._due, time - _CATCH_UP_S) + wait_s
+        return True
 
 
 def _post(kind: int, **attributes: object) -> None:

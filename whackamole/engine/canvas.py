@@ -1,6 +1,6 @@
 """Draw in scene coordinates, whatever the size and shape of the window."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -9,12 +9,14 @@ from numpy.typing import ArrayLike
 from pygame import FRect
 
 from whackamole.engine import pictures, text
+from whackamole.engine.painter import Box, Painter, Stroke
 from whackamole.engine.text import Style
 
 Point = tuple[float, float]
 
 WIDTH, HEIGHT = 800, 900
 """What every player sees, centred: it fits half of a shared window. More may show around it."""
+_ALIGNED = {"left": 0.0, "center": 0.5, "right": 1.0}
 
 
 class Canvas:
@@ -25,6 +27,11 @@ class Canvas:
         """All that is visible, in scene coordinates."""
         self.view.center = (size[0] / 2, size[1] / 2)
         self._corner = surface.get_abs_offset()
+        self._painter = Painter(surface)
+        self._strokes: list[Stroke] | None = None
+        self._kept: dict[object, tuple[object, list[Stroke]]] = {}
+        self._kept_before = self._kept
+        self._clip: Box | None = None
 
     def from_window(self, pixel: Point) -> Point:
         x, y = pixel[0] - self._corner[0], pixel[1] - self._corner[1]
@@ -34,46 +41,86 @@ class Canvas:
         x, y = self._pixel(point)
         return x + self._corner[0], y + self._corner[1]
 
-    def fill(self, color: str) -> None:
-        self.surface.fill(color)
+    @contextmanager
+    def frame(self) -> Iterator[None]:
+        """Gather a whole frame's drawing, and repaint only where it differs from the last."""
+        self._strokes = []
+        self._kept_before, self._kept = self._kept, {}
+        try:
+            yield
+            self._painter.paint(self._strokes)
+        finally:
+            self._strokes = None
+
+    def again(self, draw: Callable[["Canvas"], None], version: object) -> None:
+        """Call `draw`, unless the last frame did so at this `version`: then reuse what it drew."""
+        if self._strokes is None:
+            draw(self)
+            return
+        kept = self._kept_before.get(draw)
+        if kept is not None and kept[0] == version:
+            self._strokes += kept[1]
+        else:
+            start = len(self._strokes)
+            draw(self)
+            kept = (version, self._strokes[start:])
+        self._kept[draw] = kept
+
+    def spoil(self) -> None:
+        """Say that something else has drawn over the last frame."""
+        self._painter.forget()
 
     def dim(self, brightness: float) -> None:
         veil = pictures.rounded(self.surface.size, 0, f"#000000{round(255 * (1 - brightness)):02x}")
-        self.surface.blit(veil)
+        self._put(veil, 0, 0)
 
     def scenery(self, layers: Sequence[str], color: str) -> None:
         x, y, width, height = self.view
         size = self.surface.size
-        self.surface.blit(pictures.scenery(tuple(layers), color, size, (x, y, width, height)))
+        self._put(pictures.scenery(tuple(layers), color, size, (x, y, width, height)), 0, 0)
 
     def sprite(
         self, name: str, center: Point, width: float, *, angle: float = 0, opacity: float = 1
     ) -> None:
         """Each new width or angle is drawn once and kept, so animate them in coarse steps."""
         picture = pictures.sprite(name, round(width * self.scale), round(angle))
-        self._place(picture, picture.get_rect(center=self._pixel(center)), opacity)
+        x, y = self._pixel(center)
+        self._put(picture, x - picture.width // 2, y - picture.height // 2, opacity)
 
     def picture(self, picture: pygame.Surface, box: FRect) -> None:
-        """A bitmap, as large as fits in `box`."""
+        """A bitmap, as large as fits in `box`. It must not be changed afterwards."""
         target = picture.get_rect().fit(self._rect(box))
-        self.surface.blit(pygame.transform.smoothscale(picture, target.size), target)
+        self._put(pictures.scaled(picture, target.size), target.x, target.y)
 
     def panel(
         self, box: FRect, color: str, *, radius: float = 0, rim: str | None = None, lip: float = 0
     ) -> None:
         """A rounded rectangle. `rim` outlines it, and `lip` thickens that outline below."""
-        if rim:
-            self.panel(FRect(box.x, box.y, box.w, box.h + lip), rim, radius=radius)
-            box, radius = box.inflate(-6, -6), max(0, radius - 3)
-        rect = self._rect(box)
-        if rect.w > 0 and rect.h > 0:
-            self.surface.blit(pictures.rounded(rect.size, round(radius * self.scale), color), rect)
+        x, y, width, height = self._rect(box)
+        corner = round(radius * self.scale)
+        if width > 0 and height > 0:
+            edge, below = max(1, round(3 * self.scale)), round(lip * self.scale)
+            picture = (
+                pictures.framed((width, height), corner, color, rim, edge, below)
+                if rim
+                else pictures.rounded((width, height), corner, color)
+            )
+            self._put(picture, x, y)
 
     def line(self, points: ArrayLike, color: str) -> None:
         """A hairline through `points`, which are rows of x and y."""
         pixels = (np.asarray(points) - self.view.topleft) * self.scale
-        if len(pixels) > 1:
-            pygame.draw.lines(self.surface, color, False, pixels.tolist())
+        if len(pixels) < 2:
+            return
+        surface, corner = self.surface, np.zeros(2)
+        if self._strokes is not None:
+            corner = np.floor(pixels.min(axis=0))
+            surface = pygame.Surface((pixels.max(axis=0) - corner + 2).tolist(), pygame.SRCALPHA)
+            self._put(surface, int(corner[0]), int(corner[1]))
+        else:
+            surface.set_clip(self._clip)
+        pygame.draw.lines(surface, color, False, (pixels - corner).tolist())
+        surface.set_clip(None)
 
     def text(
         self, words: str, box: FRect, style: Style, *, top: bool = False, opacity: float = 1
@@ -81,15 +128,10 @@ class Canvas:
         """Wrapped and shrunk as needed to stay inside `box`; centred in its height unless `top`."""
         if not words:
             return
-        area = self._rect(box)
-        limit = (max(1, round(box.w * self.scale)), max(1, round(box.h * self.scale)))
-        picture = text.render(words, style, self.scale, limit)
-        rect = picture.get_rect(center=area.center)
-        if style.align != "center":
-            setattr(rect, style.align, getattr(area, style.align))
-        if top:
-            rect.top = area.top
-        self._place(picture, rect, opacity)
+        x, y, width, height = self._rect(box)
+        picture = text.render(words, style, self.scale, (max(1, width), max(1, height)))
+        x += round((width - picture.width) * _ALIGNED[style.align])
+        self._put(picture, x, y if top else y + (height - picture.height) // 2, opacity)
 
     def text_size(self, words: str, style: Style, width: float = 10_000) -> Point:
         picture = text.render(words, style, self.scale, (round(width * self.scale), 100_000))
@@ -97,24 +139,30 @@ class Canvas:
 
     @contextmanager
     def clipped(self, box: FRect) -> Iterator[None]:
-        before = self.surface.get_clip()
-        self.surface.set_clip(self._rect(box).clip(before))
+        before = self._clip
+        x, y, width, height = pygame.Rect(self._rect(box)).clip(before or self.surface.get_rect())
+        self._clip = (x, y, width, height)
         try:
             yield
         finally:
-            self.surface.set_clip(before)
+            self._clip = before
 
-    def _place(self, picture: pygame.Surface, rect: pygame.Rect, opacity: float) -> None:
-        picture.set_alpha(round(255 * max(0.0, min(1.0, opacity))))
-        self.surface.blit(picture, rect)
+    def _put(self, picture: pygame.Surface, x: int, y: int, opacity: float = 1) -> None:
+        alpha = 255 if opacity >= 1 else max(0, round(255 * opacity))
+        stroke = (picture, (x, y, *picture.size), self._clip, alpha)
+        if self._strokes is None:
+            self._painter.put(stroke)
+        else:
+            self._strokes.append(stroke)
 
     def _pixel(self, point: Point) -> tuple[int, int]:
         scale, view = self.scale, self.view
         return round((point[0] - view.x) * scale), round((point[1] - view.y) * scale)
 
-    def _rect(self, box: FRect) -> pygame.Rect:
-        size = round(box.w * self.scale), round(box.h * self.scale)
-        return pygame.Rect(self._pixel(box.topleft), size)
+    def _rect(self, box: FRect) -> Box:
+        scale, view = self.scale, self.view
+        x, y = round((box.x - view.x) * scale), round((box.y - view.y) * scale)
+        return x, y, round(box.w * scale), round(box.h * scale)
 
 
 def around(center: Point, width: float, height: float) -> FRect:

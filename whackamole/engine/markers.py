@@ -1,6 +1,6 @@
 """Markers for whatever appears, changes or disappears, found by comparing frames."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -37,11 +37,10 @@ class FrameWatcher:
         self._shown: dict[GameObject, tuple[dict[str, Any], Origin]] = {}
         self._new: list[GameObject] = []
 
-    def compare(self, drawn: Iterable[GameObject], origin: Origin) -> list[Marker]:
-        """Call it with all that a frame holds, before the flip."""
+    def compare(self, drawn: Mapping[GameObject, dict[str, Any]], origin: Origin) -> list[Marker]:
+        """Call it with all that a frame holds and the state of each, before the flip."""
         before, self._shown, markers = self._shown, {}, []
-        for thing in drawn:
-            state = thing.state()
+        for thing, state in drawn.items():
             old, own_origin = before.pop(thing, (None, origin))
             self._shown[thing] = (state, own_origin)
             if old is None:

@@ -18,6 +18,8 @@ class GameObject:
     depth: float = 0
     """Higher is nearer the viewer."""
     visible = True
+    still = False
+    """Set it while `state` says all about how it looks, to draw it only on a change."""
     alive = True
     """Set it to False to leave the scene."""
     shown_at: float | None = None

@@ -23,7 +23,13 @@ def sprite(name: str, width: int, angle: int = 0) -> pygame.Surface:
     """Turned by `angle` degrees anticlockwise about its centre."""
     if angle:
         return pygame.transform.rotozoom(sprite(name, width), angle, 1.0)
-    return pygame.image.load_sized_svg(io.BytesIO(_source(name)), (max(1, width), 100 * width + 1))
+    size = (max(1, width), 100 * width + 1)
+    return _native(pygame.image.load_sized_svg(io.BytesIO(_source(name)), size))
+
+
+def _native(picture: pygame.Surface) -> pygame.Surface:
+    """In the window's byte order. SVG loads in the opposite one, which blends 20 times slower."""
+    return pygame.image.frombytes(pygame.image.tobytes(picture, "BGRA"), picture.size, "BGRA")
 
 
 @lru_cache(maxsize=6)
@@ -38,7 +44,7 @@ def scenery(
     picture = scenery(layers[:-1], color, size, view).copy()
     root = f'<svg width="{size[0]}" height="{size[1]}" viewBox="{" ".join(map(str, view))}">'
     drawing = re.sub(rb"<svg[^>]*>", root.encode(), _source(layers[-1]), count=1)
-    picture.blit(pygame.image.load(io.BytesIO(drawing), "scenery.svg"))
+    picture.blit(_native(pygame.image.load(io.BytesIO(drawing), "scenery.svg")))
     return picture
 
 
@@ -57,6 +63,24 @@ def rounded(size: Size, radius: int, color: str) -> pygame.Surface:
                 quarter = (right * radius, low * radius, radius, radius)
                 picture.blit(disc, at, quarter, pygame.BLEND_RGBA_ADD)
     return picture
+
+
+@lru_cache(maxsize=128)
+def framed(size: Size, radius: int, color: str, rim: str, edge: int, lip: int) -> pygame.Surface:
+    """A rounded rectangle with an outline `edge` thick, and `lip` thicker below."""
+    picture = rounded((size[0], size[1] + lip), radius, rim).copy()
+    inner = (max(0, size[0] - 2 * edge), max(0, size[1] - 2 * edge))
+    picture.blit(rounded(inner, max(0, radius - edge), color), (edge, edge))
+    return picture
+
+
+@lru_cache(maxsize=4)
+def scaled(picture: pygame.Surface, size: Size) -> pygame.Surface:
+    if picture.size == size:
+        return picture
+    opaque = pygame.Surface(picture.size, 0, 32)
+    opaque.blit(picture)
+    return pygame.transform.smoothscale(opaque, size)
 
 
 @lru_cache(maxsize=128)

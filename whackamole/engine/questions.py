@@ -12,10 +12,10 @@ from whackamole.engine.input import Input
 from whackamole.engine.markers import Marker
 from whackamole.engine.scene import Scene, Seat
 from whackamole.engine.text import Style
-from whackamole.engine.widgets import HINT, Button, Card, Label
+from whackamole.engine.widgets import Button, Card, Label
 from whackamole.protocol.events import ANSWER
 from whackamole.protocol.script import Ask
-from whackamole.protocol.settings import Question, Value
+from whackamole.protocol.settings import Option, Question, Value
 
 _MARKER_NAMES = {"rating": "popup", "vote": "vote", "form": "form"}
 _CARD_WIDTH, _MARGIN = 590, 30
@@ -26,6 +26,14 @@ def option_keys(question: Question) -> list[str]:
     values = [str(option.value) for option in question.options]
     digits = all(len(value) == 1 and value.isdigit() for value in values)
     return values if digits else [str(place) for place in range(1, len(values) + 1)]
+
+
+def option_label(seat: Seat, question: Question, option: Option) -> str:
+    """A point on a scale shows its number, unless the key printed beside it already does."""
+    label = seat.say(option.label)
+    keyed = seat.controls == "keyboard" and str(option.value) in option_keys(question)
+    numbered = isinstance(option.value, int) and not keyed and label != str(option.value)
+    return f"{option.value}   {label}".strip() if numbered else label
 
 
 class Questions(Scene):
@@ -100,13 +108,13 @@ class Questions(Scene):
         if note:
             self.add(Label(note, FRect(x, box.y + 18, width, 66), Style(24, theme.RED, "bold")))
         prompt = FRect(x, box.y + head - 108, width, 96)
-        self.add(Label(self.say(question.prompt), prompt, Style(32, face="title")))
+        self.add(Label(self.say(question.prompt), prompt, Style(30, face="title")))
         places = [FRect(x, box.y + head + row * pitch, width, pitch - 12) for row in range(rows)]
         if question.kind == "choice":
             for option, key, place in zip(
                 question.options, option_keys(question), places, strict=False
             ):
-                self._button(option.value, self.say(option.label), place, key)
+                self._button(option.value, option_label(self.seat, question, option), place, key)
         else:
             self._keypad(question, places)
         if skippable:
@@ -122,7 +130,8 @@ class Questions(Scene):
 
     def _keypad(self, question: Question, places: list[FRect]) -> None:
         limits = self.say("@question.range", low=question.minimum, high=question.maximum)
-        self._entry = self.add(Label(limits, places[0], HINT))
+        self.add(Label(limits, places[0], Style(22, theme.FAINT, align="right")))
+        self._entry = self.add(Label("_", places[0], Style(40, face="title")))
         for index, key in enumerate([*"123456789", "clear", "0", "ok"]):
             row = places[1 + index // 3]
             box = FRect(row.x + (index % 3) * (row.w + 12) / 3, row.y, (row.w - 24) / 3, row.h)
@@ -130,15 +139,15 @@ class Questions(Scene):
             button = Button(
                 self.say(f"@question.{key}") if named else key,
                 box,
-                partial(self._type, key, question, limits),
-                keys=[named or key],
+                partial(self._type, key, question),
+                keys=[named or key, *["delete"] * (key == "clear")],
                 show_key=bool(named) and self.seat.controls == "keyboard",
                 primary=key == "ok",
             )
             self._buttons[key] = self.add(button)
         self._buttons["ok"].enabled = False
 
-    def _type(self, key: str, question: Question, limits: str) -> None:
+    def _type(self, key: str, question: Question) -> None:
         if key == "ok":
             self._answer(int(self._typed))
             return
@@ -146,5 +155,4 @@ class Questions(Scene):
         self._typed = self._typed[:-1] if key == "clear" else (self._typed + key)[:longest]
         valid = bool(self._typed) and question.minimum <= int(self._typed) <= question.maximum
         self._buttons["ok"].enabled = valid
-        self._entry.text = self._typed if valid else f"{self._typed}    {limits}".strip()
-        self._entry.style = Style(40, face="title") if valid else Style(26, theme.FAINT, "bold")
+        self._entry.text = self._typed or "_"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from pygame import FRect
 
@@ -36,6 +37,10 @@ class Page(Scene):
 
     def offer_back(self, label: str, action: Callable[[], object], key: str = "left") -> None:
         self._button(label, action, -160, [key])
+
+    def finish(self, **result: Any) -> None:
+        super().finish(**result)
+        self.objects = self.objects[:1]
 
     def handle(self, action: Input) -> None:
         # The second click of a double click would otherwise turn the next page too.
@@ -74,7 +79,7 @@ class Message(Page):
             self.add(Label(f"{page + 1} / {len(self._pages)}", FRect(300, 688, 200, 30), HINT))
         if page:
             self.offer_back("@button.back", lambda: self._turn_to(page - 1))
-        self.offer("@button.next", lambda: self._turn_to(page + 1), beside=page > 0)
+        self.offer("@button.next", lambda: self._turn_to(page + 1), beside=len(self._pages) > 1)
 
 
 class Consent(Page):

@@ -8,9 +8,10 @@ import pygame
 from pydantic import validate_call
 
 from whackamole.engine.bot import Bot
-from whackamole.engine.canvas import Canvas
+from whackamole.engine.canvas import HEIGHT, WIDTH, Canvas
 from whackamole.engine.input import Input
 from whackamole.engine.markers import FrameWatcher, Marker, Origin
+from whackamole.engine.objects import GameObject
 from whackamole.engine.questions import Questions
 from whackamole.engine.scene import Scene, Seat
 from whackamole.engine.screens import Waiting
@@ -28,7 +29,6 @@ class Stage:
         self.scene = self._make("blank", {})
         self.overlay: Scene | None = None
         self._watcher = FrameWatcher()
-        self._still: pygame.Surface | None = None
         self._ask: Ask | None = None
         self._late = False
         self._playing = self._has_scene = False
@@ -44,9 +44,6 @@ class Stage:
     @property
     def shows_pointer(self) -> bool:
         return self.scene.shows_pointer or self._dimmed
-
-    def resize(self, canvas: Canvas) -> None:
-        self.canvas, self._still = canvas, None
 
     def show(
         self, screen_id: int, screen: Screen, *, step: str, answered: Collection[str] | None = None
@@ -64,7 +61,7 @@ class Stage:
         if screen.scene is not None or answered is not None:
             name = screen.scene if answered is None and screen.scene else "blank"
             self.scene = self._make(name, screen.params if answered is None else {})
-            self._still, self._dimmed = None, False
+            self._dimmed = False
             if self.bot is not None:
                 self.bot.reseed(step, screen.scene, *screen.tags.items())
                 self.bot.follow(self.scene.autoplay(self.bot), 0.0)
@@ -88,6 +85,7 @@ class Stage:
             self.overlay.advance(time)
             if self.overlay.result is not None:
                 self.overlay = None
+                self._hide_choice()
         if self._open and not self._playing and self.overlay is None:
             self._open, self._done_at = False, time
             self._mark(SCREEN_DONE)
@@ -97,18 +95,19 @@ class Stage:
             waiting.setup()
             self._cover(waiting)
 
-    def draw(self) -> None:
-        if self._still is not None:
-            self.canvas.surface.blit(self._still)
-        else:
-            self.scene.draw(self.canvas)
-            if self._dimmed:
-                self.canvas.dim(_DIMMED)
-                self._still = self.canvas.surface.copy()
-        drawn = self.scene.showing()
-        if self.overlay is not None:
-            self.overlay.draw(self.canvas)
-            drawn += self.overlay.showing()
+    def draw(self, *over_all: GameObject) -> None:
+        """`over_all` are the station's own objects, which it marks itself."""
+        below = self.scene.showing()
+        above = self.overlay.showing() if self.overlay else []
+        drawn = {thing: thing.state() for thing in (*below, *above)}
+        with self.canvas.frame():
+            for index, thing in enumerate((*drawn, *over_all), 1):
+                if thing.still:
+                    self.canvas.again(thing.draw, drawn.get(thing) or thing.state())
+                else:
+                    thing.draw(self.canvas)
+                if self._dimmed and index == len(below):
+                    self.canvas.dim(_DIMMED)
         self.seat.markers += self._watcher.compare(drawn, self.seat.origin)
 
     def flipped(self, stamp: float, time: float) -> None:
@@ -127,6 +126,12 @@ class Stage:
             self._cover(questions)
             if self.bot is not None:
                 self.bot.follow(questions.autoplay(self.bot), time)
+
+    def _hide_choice(self) -> None:
+        """Beside a partner, a pointer left where it clicked would give the rating away."""
+        private = self._ask is not None and self._ask.kind == "rating" and self.seat.shares_window
+        if private and self.seat.controls == "mouse" and self.bot is None:
+            pygame.mouse.set_pos(self.canvas.to_window((WIDTH / 2, HEIGHT / 4)))
 
     def _cover(self, overlay: Scene) -> None:
         self.overlay, self._dimmed = overlay, True

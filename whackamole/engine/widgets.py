@@ -19,6 +19,7 @@ _KEY_NAMES = {"return": "Enter", "backspace": "Del", "left": "\u2190", "right": 
 
 class Backdrop(GameObject):
     depth = -100
+    still = True
 
     def __init__(self, layers: Sequence[str] = (), color: str = theme.SLATE) -> None:
         self._layers, self._color = list(layers), color

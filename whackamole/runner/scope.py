@@ -83,7 +83,10 @@ class Scope(GameObject):
         box, plot, monitor = self._box, self._plot, self.monitor
         canvas.panel(box, "#1c252d", radius=10)
         head = FRect(box.x + 12, box.y + 3, box.w - 24, 26)
-        canvas.text(self._title, FRect(*head.topleft, head.w / 2, 26), _text(theme.WHITE, 19))
+        poor = sum(verdict != "good" for verdict in self.verdicts)
+        title = self._title + f"   {poor} of {len(self.verdicts)} poor" * bool(poor)
+        style = _text(_BAD if poor else theme.WHITE, 19)
+        canvas.text(title, FRect(*head.topleft, head.w - 250, 26), style)
         if monitor.problem or not monitor.names:
             canvas.text(monitor.problem or "No pupil channel.", plot, _text(_DIM, 19))
             return
@@ -135,7 +138,7 @@ class Scope(GameObject):
     def _shade(self, canvas: Canvas, stretch: tuple[float, float], color: str) -> None:
         left, right = (min(max(self._x(t), self._plot.x), self._plot.right) for t in stretch)
         with canvas.clipped(FRect(left, self._plot.y, right - left, self._plot.h)):
-            canvas.fill(color)
+            canvas.panel(self._plot, color)
 
 
 def _text(color: str, size: float) -> Style:

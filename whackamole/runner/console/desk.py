@@ -32,7 +32,7 @@ _HOLDS = {
     "closing": "Closing the files.",
 }
 _QUESTIONS = {
-    "skip": "Skip the rest of {step}? What it has recorded stands.",
+    "skip": "Skip the rest of {step}? Its data so far still counts.",
     "repeat": "Play {step} again from its start? Its data is kept, but left out of segments.",
     "back": "Go back and play {before} again? Its data is kept, but left out of segments.",
     "end": "End the session? Everything recorded is kept, and it can be resumed.",

@@ -61,6 +61,8 @@ class Curtain(Layer):
 
 
 class SimulatedFlag(GameObject):
+    still = True
+
     def __init__(self) -> None:
         self.parts: Sequence[str] = ()
 

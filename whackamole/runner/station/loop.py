@@ -10,7 +10,7 @@ import pygame
 
 from whackamole.clock import Clock
 from whackamole.engine.input import read_input
-from whackamole.engine.markers import FrameWatcher, Origin
+from whackamole.engine.markers import FrameWatcher, Marker, Origin
 from whackamole.engine.sound import Speaker
 from whackamole.engine.timing import FrameStatistics, Stopwatch
 from whackamole.engine.window import Window
@@ -106,6 +106,10 @@ class Station:
             escape = event.type == pygame.KEYDOWN and event.key == pygame.K_ESCAPE
             if escape or event.type == pygame.QUIT:
                 self._asking = not (escape and self._asking)
+            elif event.type in (pygame.WINDOWFOCUSLOST, pygame.WINDOWFOCUSGAINED):
+                # Without the focus, the keyboard player's keys go to another window.
+                focus = {"focused": event.type == pygame.WINDOWFOCUSGAINED}
+                self._mark_window(Marker("window_focus", Origin(), focus), now)
             elif self._paused:
                 if action := read_input(event, self._seating.whole):
                     self._curtain.handle(action)
@@ -113,6 +117,10 @@ class Station:
                 stage, action = routed
                 stage.handle(action, self._stopwatch.read(now))
                 self._outbox.add(stage.take_markers(), now)
+
+    def _mark_window(self, marker: Marker, now: float) -> None:
+        if self.link.direction.hold != "closing":
+            self._outbox.add([marker], now)
 
     def _carry_on(self) -> None:
         self._asking = False
@@ -123,16 +131,18 @@ class Station:
             self._fitted = (surface, surface.size, self._window.generation)
             self._seating.fit(surface)
             self._behind_curtain = None
+            size = Marker("window_resized", Origin(), {"size": list(surface.size)})
+            self._mark_window(size, self._clock.now())
 
     def _frame(self) -> None:
         began, stages = time.perf_counter(), self._seating.stages
         self.link.listen()
-        self._follow_direction(self._clock.now())
-        if not self._paused and any(stage.bot for stage in stages):
+        now = self._clock.now()
+        self._follow_direction(now)
+        if not self._paused:
             for stage in stages:
-                assert stage.bot is not None
-                stage.bot.act(self._stopwatch.read(self._clock.now()))
-            self._poll()
+                while stage.bot and stage.bot.act(self._stopwatch.read(now)):
+                    self._poll()
         self._refit()
         if not self._paused:
             elapsed_s = self._stopwatch.read(self._clock.now())
@@ -142,9 +152,8 @@ class Station:
         self._draw()
         filming = not self._paused and self._cue is not None and self._cue.screen.video
         shots = self._camera.shoot(stages, self._clock.now()) if filming else []
-        own = self._watcher.compare(
-            [*self._curtain.showing(), *[self._flag] * bool(self._flag.parts)], Origin()
-        )
+        over = [*self._curtain.showing(), *[self._flag] * bool(self._flag.parts)]
+        own = self._watcher.compare({thing: thing.state() for thing in over}, Origin())
 
         drawn = time.perf_counter()
         pygame.display.flip()
@@ -200,19 +209,22 @@ class Station:
                 stage.show(cue.screen_id, cue.screen, step=cue.step, answered=answered)
 
     def _draw(self) -> None:
-        whole = self._seating.whole
-        if self._paused and self._behind_curtain is not None:
-            whole.surface.blit(self._behind_curtain)
-        else:
-            self._seating.draw()
+        seating, flags = self._seating, [self._flag] * bool(self._flag.parts)
+        if not self._paused or self._behind_curtain is None:
+            seating.draw(*flags)
             self._behind_curtain = None
-            if self._paused:
-                whole.dim(0.45)
-                self._behind_curtain = whole.surface.copy()
-        self._curtain.draw(whole)
-        if self._flag.parts:
-            for stage in self._seating.stages:
-                self._flag.draw(stage.canvas)
+        if self._paused:
+            if self._behind_curtain is None:
+                self._behind_curtain = seating.whole.surface.copy()
+                seating.whole.spoil()
+                for stage in seating.stages:
+                    stage.canvas.spoil()
+            with seating.whole.frame():
+                seating.whole.picture(self._behind_curtain, seating.whole.view)
+                seating.whole.dim(0.45)
+                self._curtain.draw(seating.whole)
+                for flag in flags:
+                    flag.draw(seating.whole)
         self._window.show_pointer(self._paused or self._seating.shows_pointer)
 
     def _report(self, elapsed_s: float) -> None:

@@ -14,10 +14,10 @@ from whackamole.engine.bot import Bot
 from whackamole.engine.canvas import Canvas
 from whackamole.engine.input import Input
 from whackamole.engine.objects import GameObject
-from whackamole.engine.questions import option_keys
+from whackamole.engine.questions import option_keys, option_label
 from whackamole.engine.screens import TEXT_AREA, Page
 from whackamole.engine.text import Style
-from whackamole.engine.widgets import Backdrop, Button, Card, Label
+from whackamole.engine.widgets import Button, Card, Label
 from whackamole.protocol.events import REVIEW_ANSWER
 from whackamole.protocol.script import RatedMoment
 from whackamole.protocol.settings import Question, Value
@@ -121,7 +121,6 @@ class Review(Page):
         self.add(Label(self.say("@review.intro"), TEXT_AREA, top=True))
         self.offer("@button.next", self._next)
         if not self._moments:
-            self.objects = [Backdrop(seat.backdrop)]
             self.finish()
 
     def update(self) -> None:
@@ -200,7 +199,7 @@ class Review(Page):
         self._choices[name] = {}
         for place, option in enumerate(question.options):
             button = Button(
-                self.say(option.label),
+                option_label(self.seat, question, option),
                 FRect(50 + place * pitch, y + 36, pitch - 10, 50),
                 partial(self._choose, name, option.value),
                 keys=[keys[place]],

@@ -8,6 +8,7 @@ import pygame
 from whackamole.engine.bot import Bot
 from whackamole.engine.canvas import Canvas, Point
 from whackamole.engine.input import Input, read_input
+from whackamole.engine.objects import GameObject
 from whackamole.engine.scene import Seat
 from whackamole.engine.screens import STANDARD_SCENES
 from whackamole.engine.sound import Speaker
@@ -71,12 +72,12 @@ class Seating:
         self._divider = pygame.Rect(width, 0, surface.width - count * width, surface.height)
         for index, stage in enumerate(self.stages):
             area = (index * (surface.width - width), 0, width, surface.height)
-            stage.resize(Canvas(surface.subsurface(area)))
+            stage.canvas = Canvas(surface.subsurface(area))
 
-    def draw(self) -> None:
+    def draw(self, *over_all: GameObject) -> None:
         self.whole.surface.fill(_DIVIDER, self._divider)
         for stage in self.stages:
-            stage.draw()
+            stage.draw(*over_all)
 
     def route(self, event: pygame.Event) -> tuple[Stage, Input] | None:
         """SDL has one mouse and one keyboard, so in a shared window each belongs to one seat."""
