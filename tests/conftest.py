@@ -1,0 +1,37 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import whackamole.lsl  # noqa: F401  (confines LSL to loopback before any test can touch it)
+from tests.support.program import Program
+
+os.environ["SDL_VIDEODRIVER"] = "dummy"
+os.environ["SDL_AUDIODRIVER"] = "dummy"
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def shared():
+    """Recordings made by other people. They are not part of the project."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the folder of third-party recordings is not beside this checkout")
+    return folder
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts `whackamole` in `tmp_path`, and makes sure that nothing of it outlives the test."""
+    started = []
+
+    def start(*arguments, **options):
+        started.append(Program(*arguments, cwd=tmp_path, **options))
+        return started[-1]
+
+    yield start
+    for program in started:
+        program.kill_all()

@@ -1,0 +1,133 @@
+"""Windows cut from signals whose values are their own sample numbers."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from whackamole.dataset.channels import eeg_channels
+from whackamole.dataset.eeg import Eeg, UnusableWindowError
+from whackamole.dataset.quality import judge_channels
+from whackamole.dataset.readers import read_recording
+from whackamole.dataset.signal import Channel, Stream
+from whackamole.dataset.timeline import build_timeline
+from whackamole.errors import InputError
+
+
+def transported(times, how, rng):
+    """Stamps as different senders give them."""
+    burst_end = np.minimum(np.arange(len(times)) // 12 * 12 + 11, len(times) - 1)
+    delay = rng.exponential(0.002, len(times))[burst_end]
+    return {
+        "exact": times,
+        "rounded": np.round(times, 3),
+        "jittered": times + rng.normal(0, 0.002, len(times)),
+        "back-dated": times + delay,
+        "one stamp a burst": times[burst_end] + delay,
+    }[how]
+
+
+def eeg_of(stamps, numbers, sfreq=256.0):
+    return Eeg.of(Stream("", "EEG", sfreq, (Channel("Cz", "uV"),), stamps, numbers[:, None]))
+
+
+SENDERS = st.sampled_from(["exact", "rounded", "jittered", "back-dated", "one stamp a burst"])
+
+
+@given(SENDERS, st.integers(0, 999), st.floats(7, 39))
+def test_a_window_ends_within_one_sample(how, seed, end):
+    numbers = np.arange(40 * 256)
+    eeg = eeg_of(transported(numbers / 256, how, np.random.default_rng(seed)), numbers)
+    (window,) = eeg.before(end, 6)
+    assert len(window) == 1536 and (np.diff(window) == 1).all()
+    assert abs(window[-1] + 0.5 - end * 256) <= (0.5001 if how == "exact" else 1)
+
+
+@given(SENDERS, st.integers(0, 999), st.integers(300, 400), st.sampled_from([12, 96, 384]))
+def test_no_window_spans_a_dropout_and_its_neighbours_are_unmoved(how, seed, packet, lost):
+    numbers = np.delete(np.arange(40 * 256), np.s_[12 * packet : 12 * packet + lost])
+    eeg = eeg_of(transported(numbers / 256, how, np.random.default_rng(seed)), numbers)
+    at = 12 * packet / 256
+    for end in (at + 0.03, at + 3, at + 5.9):
+        with pytest.raises(UnusableWindowError, match="gap"):
+            eeg.before(end, 6)
+    for end in (at - 0.1, at + lost / 256 + 6.1):
+        assert abs(eeg.before(end, 6)[0, -1] + 0.5 - end * 256) <= 1.25
+
+
+def test_one_lost_sample_is_a_gap_when_the_stamps_are_exact():
+    numbers = np.delete(np.arange(5000), 3000)
+    with pytest.raises(UnusableWindowError, match=r"0\.004 s of EEG is missing"):
+        eeg_of(numbers / 256, numbers).before(14, 6)
+
+
+def test_a_stall_that_catches_up_is_no_gap():
+    numbers = np.arange(5120)
+    stamps = numbers / 256
+    stamps[2000:2500] = stamps[2500]
+    assert eeg_of(stamps, numbers).before(9.001, 6)[0, -1] == 9 * 256
+
+
+@pytest.mark.parametrize(
+    ("change", "end", "reason"),
+    [
+        (lambda t, v: None, 3, "starts after"),
+        (lambda t, v: None, 21, "stops before"),
+        (lambda t, v: None, 99, "no EEG"),
+        (lambda t, v: v.put(2000, np.nan), 10, "NaN"),
+        (lambda t, v: t.__isub__(np.where(t > 15, 8, 0)), 10, "jumped back"),
+        (lambda t, v: t.__imul__(1.1), 10, "declares 256 Hz but delivered 232"),
+    ],
+)
+def test_a_doubtful_window_is_refused_with_the_reason(change, end, reason):
+    stamps, values = np.arange(5120) / 256, np.arange(5120.0)
+    change(stamps, values)
+    with pytest.raises(UnusableWindowError, match=reason):
+        eeg_of(stamps, values).before(end, 6)
+
+
+def test_real_dropouts_are_found_and_real_jitter_is_not(shared):
+    dropouts = np.loadtxt(shared / "devices/muselsl_dropouts.csv", delimiter=",", skiprows=1)
+    gaps = np.diff(build_timeline(dropouts[:, 0], 256).gaps).ravel()
+    assert len(gaps) == 9 and gaps.max() == pytest.approx(700, abs=0.1)
+    for name, rate in (("cyton_with_markers", 250), ("muse_rate_zero", 257)):
+        streams = read_recording(shared / "xdf" / f"{name}.xdf").streams
+        eeg = Eeg.of(next(stream for stream in streams if stream.type == "EEG"))
+        assert not eeg.timeline.gaps and eeg.sfreq == pytest.approx(rate, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("labels", "expected"),
+    [
+        ("Timestamp,Counter,AF3,T7,HardwareMarker,CQ_AF3", "AF3,T7"),
+        ("TP9,AF7,AF8,TP10,Right AUX", "TP9,AF7,AF8,TP10"),
+        ("EEG FP1-REF,EEG T3,EEG A2-A1,ECG ECG", "Fp1,T3"),
+        ("A1,A2,B1,B2,C3,Status", "A1,A2,B1,B2,C3"),
+        (",", "ch1,ch2"),
+    ],
+)
+def test_only_scalp_channels_count_as_eeg(labels, expected):
+    channels = [Channel(label, "uV", "EEG") for label in labels.split(",")]
+    assert eeg_channels(channels).names == tuple(expected.split(","))
+
+
+def test_units_become_microvolts_and_an_unknown_one_is_refused():
+    found = eeg_channels([Channel("Cz", unit) for unit in ("volts", "mV", "\xb5V", "")])
+    assert (
+        found.pick(np.array([[2e-5, 0.02, 20, 20]])).tolist() == [[20] * 4] and found.unit_assumed
+    )
+    with pytest.raises(InputError, match="counts"):
+        eeg_channels([Channel("Cz", "counts")])
+
+
+def test_each_fault_of_a_channel_is_named_and_an_offset_is_none():
+    rng, seconds = np.random.default_rng(0), np.arange(768) / 256
+    good = rng.normal(0, 15, 768)
+    channels = {
+        "good": 4200 + 40 * seconds + good,
+        "flat": np.full(768, 4200.0),
+        "railed": np.minimum(good * 100, 1000),
+        "noisy": good * 20,
+        "mains": good + 80 * np.sin(2 * np.pi * 50 * seconds),
+    }
+    assert judge_channels(np.column_stack(list(channels.values())), 256, 50) == list(channels)

@@ -1,0 +1,136 @@
+"""Kill sessions, and see that each still ends with all of its segments and no rating twice."""
+
+import contextlib
+import os
+import random
+import signal
+import sys
+
+import psutil
+import pytest
+
+from tests.support.sessions import (
+    BRISK,
+    PAIR,
+    REHEARSE,
+    events,
+    export_segments,
+    fact,
+    one_round,
+    query,
+    session_in,
+)
+from tests.support.waiting import until
+
+FAST = [*REHEARSE, "--speed", 30]
+VICTIMS = ["everything", "conductor", "runner.station", "recording.recorder", "devices.bridge"]
+SESSIONS = int(os.environ.get("WHACKAMOLE_KILLED_SESSIONS", "4"))
+
+
+def moments(rng):
+    """Five phases in order, each as an event and how many of it come before the kill."""
+    popup = rng.randrange(9, 16)
+    return {
+        "play": ("event = 'mole_shown'", rng.randrange(20, 70)),
+        "pop-up": (rng.choice(["event = 'popup_shown'", "fields LIKE '%\"rating\"%'"]), popup),
+        "vote": ("event = 'vote_shown' AND fields LIKE '%\"attempt\": 1%'", rng.randrange(17, 23)),
+        "review": ("event = 'review_answer'", rng.randrange(1, 20)),
+        "closing": (
+            "event = 'scene_done' AND screen IN (SELECT id FROM screens WHERE scene = 'harvest')",
+            2,
+        ),
+    }
+
+
+def first_answers(session):
+    sql = "SELECT screen, participant, value_first FROM ratings WHERE kind = 'rating'"
+    return {tuple(row.values()) for row in query(session, sql)}
+
+
+@pytest.mark.parametrize("seed", range(SESSIONS))
+def test_a_session_killed_in_each_phase_still_gives_30_segments(start, tmp_path, seed):
+    rng = random.Random(seed)
+    program = start("--pair", *FAST, *PAIR, "--eeg", "sim", "--seed", seed, *BRISK)
+    session = session_in(tmp_path)
+    given = set()
+    for index, (phase, (which, count)) in enumerate(moments(rng).items()):
+        name = VICTIMS[(seed + index) % len(VICTIMS)]
+        reached = f"SELECT count(*) >= {count} AS yes FROM events WHERE {which}"
+        until(lambda p=program: len(p.family("devices.bridge")) == 2, "the bridges")
+        until(lambda p=program: p.family("recording.recorder"), "the recorder")
+        until(lambda p=program: p.family("runner.station"), "the station")
+        victims = {
+            "everything": program.family(),
+            "conductor": [psutil.Process(program.process.pid)],
+        }
+        victims = victims.get(name) or program.family(name)[:1]
+        until(lambda sql=reached: query(session, sql)[0]["yes"], phase, 120, 0.003)
+        # Frozen first, so that none of them sees another die and closes in good order.
+        for act in (psutil.Process.suspend, psutil.Process.kill):
+            for victim in victims:
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    act(victim)
+        given |= first_answers(session)
+        if name in ("everything", "conductor"):
+            program.process.wait()
+            until(lambda p=program: not p.family(), "the orphans to go", 10)
+            program = start("resume", session, *FAST)
+        elif phase != "closing":
+            program.says("being restarted")
+            until(lambda v=victims: not psutil.pid_exists(v[0].pid))
+    program.finish()
+
+    table, excluded = export_segments(session, tmp_path / "out")
+    keys = table[["participant", "round", "probe"]]
+    assert len(keys.drop_duplicates()) == len(table) == 30
+    assert {samples.shape for samples in table.samples} == {(14, 1536)}
+    assert table[["intensity", "intensity_first", "simultaneous_ternary"]].notna().all(axis=None)
+    assert excluded.reason.str.startswith("interrupted").all()
+    assert given <= first_answers(session) and len(first_answers(session)) == 30
+    assert len(events(session, "review_answer")) == 30
+    assert fact(session, "state") == "complete" and fact(session, "seed") == seed
+    assert query(session, "SELECT 1 FROM screens WHERE status = 'interrupted'")
+    assert len(list(session.glob("recording-*.xdf"))) >= 4
+
+    # Scores carry on from the last finished minute, and levels follow the votes.
+    done = "SELECT id FROM screens WHERE status = 'done'"
+    counted = f"screen IN ({done}) AND fields ->> 'outcome' = 'hit' AND NOT fields ->> 'practice'"
+    totals = (
+        f"SELECT count(*) AS hits, max(fields ->> 'score') AS score FROM trials WHERE {counted}"
+    )
+    for row in query(session, f"{totals} GROUP BY participant"):
+        assert row["score"] == 10 * row["hits"] > 0
+    votes = [vote for vote in events(session, "answer") if vote["kind"] == "vote"]
+    levels = table.groupby(["round", "probe"])["level"].first()
+    for (number, probe), level in levels.items():
+        if probe == 1:
+            assert level == fact(session, "design")["start_levels"][number - 1]
+            continue
+        last = {
+            v["participant"]: v["value"]
+            for v in votes
+            if (v["round"], v["probe"]) == (number, probe - 1)
+        }
+        change = {"slower": -1, "faster": 1}.get(last["A01"], 0) * (last["A01"] == last["B01"])
+        assert level == min(5, max(1, levels[number, probe - 1] + change))
+    seqs = [row["seq"] for row in query(session, "SELECT seq FROM events ORDER BY seq")]
+    assert seqs == list(range(1, len(seqs) + 1))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+def test_ctrl_c_closes_the_files_and_a_second_writer_is_refused(start, tmp_path):
+    program = start(*one_round(tmp_path, play_s=30), *REHEARSE, *PAIR, "--eeg", "sim")
+    session = session_in(tmp_path)
+    until(lambda: events(session, "trial"))
+    assert "Another whackamole" in start("resume", session, *REHEARSE).finish(code=2)
+    assert program.running
+
+    for process in program.family():
+        process.send_signal(signal.SIGINT)
+    assert "whackamole resume" in program.finish(code=1)
+    assert not program.family() and fact(session, "state") == "unfinished"
+    assert b"<sample_count>" in (session / "recording-01.xdf").read_bytes()[-3000:]
+
+    start("resume", session, *FAST).finish()
+    assert len(export_segments(session, tmp_path / "out")[0]) == 4
+    assert "already complete" in start("resume", session, *FAST).finish()
