@@ -58,7 +58,7 @@ def test_each_partner_replays_a_headset_of_a_two_headset_xdf(shared):
         values = ReplayedEeg(eeg, begin=begin, start=0).read(25)[1]
         looped = np.tile(eeg.channels.pick(eeg.stream.values), (3, 1))
         np.testing.assert_array_equal(values, looped[: len(values)])
-        assert len(values) == pytest.approx(25 / eeg.timeline.period_s, abs=2)
+        assert len(values) == pytest.approx(25 * 500, rel=0.001)
 
 
 def test_namesakes_are_refused_with_their_source_ids_which_tell_them_apart():

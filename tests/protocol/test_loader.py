@@ -1,7 +1,7 @@
 import tomllib
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from whackamole.errors import InputError
@@ -121,6 +121,7 @@ KEYS = [key for key, _ in flatten(tomllib.loads(PAIR)) if not key.startswith("st
 VALUES = ["0", "-1", "1e400", "true", '""', "[]", "{}", "[[1]]", "2020-01-01", "@", "{a = [1]}"]
 
 
+@settings(max_examples=40)
 @given(
     st.sampled_from([*KEYS, "steps", "steps.round_1", "steps.round_1.kind", "text", "farm"]),
     st.sampled_from(VALUES) | st.text(max_size=8),

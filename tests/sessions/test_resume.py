@@ -52,18 +52,17 @@ def test_a_session_killed_in_each_phase_still_gives_30_segments(start, tmp_path,
     rng = random.Random(seed)
     program = start("--pair", *FAST, *PAIR, "--eeg", "sim", "--seed", seed, *BRISK)
     session = session_in(tmp_path)
-    given = set()
+    given, resumed = set(), 0
     for index, (phase, (which, count)) in enumerate(moments(rng).items()):
         name = VICTIMS[(seed + index) % len(VICTIMS)]
         reached = f"SELECT count(*) >= {count} AS yes FROM events WHERE {which}"
-        until(lambda p=program: len(p.family("devices.bridge")) == 2, "the bridges")
-        until(lambda p=program: p.family("recording.recorder"), "the recorder")
-        until(lambda p=program: p.family("runner.station"), "the station")
+        until(lambda n=resumed: len(events(session, "pause_hidden")) > n, "play to go on")
         victims = {
             "everything": program.family(),
             "conductor": [psutil.Process(program.process.pid)],
         }
         victims = victims.get(name) or program.family(name)[:1]
+        assert victims
         until(lambda sql=reached: query(session, sql)[0]["yes"], phase, 120, 0.003)
         # Frozen first, so that none of them sees another die and closes in good order.
         for act in (psutil.Process.suspend, psutil.Process.kill):
@@ -71,13 +70,11 @@ def test_a_session_killed_in_each_phase_still_gives_30_segments(start, tmp_path,
                 with contextlib.suppress(psutil.NoSuchProcess):
                     act(victim)
         given |= first_answers(session)
+        resumed = len(events(session, "pause_hidden"))
         if name in ("everything", "conductor"):
             program.process.wait()
             until(lambda p=program: not p.family(), "the orphans to go", 10)
             program = start("resume", session, *FAST)
-        elif phase != "closing":
-            program.says("being restarted")
-            until(lambda v=victims: not psutil.pid_exists(v[0].pid))
     program.finish()
 
     table, excluded = export_segments(session, tmp_path / "out")

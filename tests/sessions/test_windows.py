@@ -148,15 +148,10 @@ def test_the_set_up_screen_starts_a_session_and_offers_it_again_after_a_crash(
     protocol = one_round(tmp_path, players=1, before='[[steps]]\nkind = "consent"')
     program = start(*protocol, *NO_GUARD, env=screen.env)
     screen.front(SETUP["title"])
-
-    def fill_in():
-        screen.click(300, 286, **SETUP)
-        screen.run("xdotool", "key", "End", *["BackSpace"] * 4, "type", "S-7")
-        screen.click(630, 338, **SETUP)
-        screen.key("Return")
-        return list(tmp_path.glob("sessions/*/session.sqlite"))
-
-    until(fill_in, every_s=1.0)
+    screen.click(300, 286, **SETUP)
+    screen.run("xdotool", "type", "S-7")
+    screen.click(630, 338, **SETUP)
+    screen.key("Return")
     session = session_in(tmp_path)
     button(session, "S-7", "I agree")
     assert query(session, "SELECT id, eeg FROM participants") == [{"id": "S-7", "eeg": "sim"}]

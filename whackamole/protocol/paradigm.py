@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from importlib.metadata import entry_points
 from typing import Any
 
@@ -56,6 +57,7 @@ def installed_paradigms() -> Iterable[str]:
     return entry_points(group=GROUP).names
 
 
+@cache
 def find_paradigm(name: str) -> Paradigm:
     for entry in entry_points(group=GROUP, name=name):
         paradigm: Paradigm = entry.load()
