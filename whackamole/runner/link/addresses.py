@@ -14,7 +14,7 @@ def invitation(code: str, port: int) -> str:
         "127.0.0.1" + suffix
     ]
     also = f"\n(or {', '.join(others)})" if others else ""
-    return f"On the second computer, run: whackamole join {first}{also}\nPairing code: {code}"
+    return f"On the second computer, run:\nwhackamole join {first}{also}\nPairing code: {code}"
 
 
 def resolve_host(host: str) -> tuple[str, int]:
