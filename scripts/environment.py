@@ -14,7 +14,10 @@ PYTHON = BIN / ("python.exe" if os.name == "nt" else "python")
 
 
 def prepare(*, all_extras: bool) -> None:
-    """Install the project into `.venv`, unless this very pyproject.toml is installed already."""
+    """Install the project into `.venv`, unless this very pyproject.toml is installed already.
+
+    Without `all_extras` it is what a recording computer needs: the core and the headset drivers.
+    """
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"whackamole needs Python 3.11 or newer; this is {sys.version.split()[0]}.")
     import tomllib
@@ -34,7 +37,7 @@ def prepare(*, all_extras: bool) -> None:
         except (OSError, subprocess.CalledProcessError) as error:
             sys.exit(f"Could not make {VENV}: {error}. On Debian or Ubuntu, install python3-venv.")
     extras = tomllib.loads(project.decode())["project"]["optional-dependencies"]
-    target = f".[{','.join(extras)}]" if all_extras else "."
+    target = f".[{','.join(extras)}]" if all_extras else ".[brainflow]"
     install = [str(PYTHON), "-m", "pip", "install", "-q", "--disable-pip-version-check"]
     if subprocess.call([*install, "-e", target], cwd=ROOT, stdout=sys.stderr) != 0:
         sys.exit("pip could not install the dependencies; its own message is above.")

@@ -14,7 +14,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -42,9 +42,12 @@ class Child:
         self._reports: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
         self._reader = threading.Thread(target=self._read, daemon=True)
         self._reader.start()
+        self.send(settings)
+
+    def send(self, message: Mapping[str, Any]) -> None:
         assert self._process.stdin is not None
-        with contextlib.suppress(OSError):
-            self._process.stdin.write(json.dumps(settings).encode() + b"\n")
+        with contextlib.suppress(OSError, ValueError):
+            self._process.stdin.write(json.dumps(message).encode() + b"\n")
             self._process.stdin.flush()
 
     @property
@@ -101,10 +104,12 @@ class Parent:
         # Libraries print, so the reports get a private copy of standard output.
         self._pipe = os.dup(1)
         os.dup2(2, 1)
-        line = sys.stdin.buffer.readline()
-        if not line.endswith(b"\n"):
+        self._lines = _input_lines()
+        if (line := next(self._lines, None)) is None:
             sys.exit(0)
         self.settings: dict[str, Any] = json.loads(line)
+        self.inbox: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
+        """What the parent has sent since the settings."""
         self.gone = threading.Event()
         self._outbox: queue.Queue[Mapping[str, Any]] = queue.Queue()
         for number in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
@@ -129,11 +134,19 @@ class Parent:
 
     def _watch(self) -> None:
         with contextlib.suppress(OSError):
-            while os.read(0, 4096):
-                pass
+            for line in self._lines:
+                self.inbox.put(json.loads(line))
         self.gone.set()
         time.sleep(_GRACE_S)
         os._exit(1)
+
+
+def _input_lines() -> Iterator[bytes]:
+    """Unbuffered, since a thread that waits on `sys.stdin` holds a lock that exiting needs."""
+    rest = b""
+    while data := os.read(0, 65_536):
+        *lines, rest = (rest + data).split(b"\n")
+        yield from lines
 
 
 def run_child(main: Callable[[Parent], None]) -> None:

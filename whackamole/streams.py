@@ -1,6 +1,9 @@
 """Find LSL streams, and tell them apart."""
 
+import re
+import threading
 import time
+import weakref
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
@@ -31,15 +34,32 @@ class StreamIdentity:
         seen = vars(StreamIdentity.of(info))
         return all(value in ("", seen[key]) for key, value in vars(self).items())
 
+    @property
+    def renamed_on_restart(self) -> bool:
+        """pylsl makes up a missing source id from a hash that differs in every process."""
+        return bool(re.fullmatch(r"-?\d{15,20}", self.source_id))
+
     def __str__(self) -> str:
         return f"{self.name} (type {self.type}, source id {self.source_id!r}, on {self.hostname})"
+
+
+_resolvers: weakref.WeakValueDictionary[str, lsl.ContinuousResolver] = weakref.WeakValueDictionary()
+_resolvers_lock = threading.Lock()
+
+
+def _resolver() -> lsl.ContinuousResolver:
+    """One for all who are looking at the moment: each takes a port, and queries every other."""
+    with _resolvers_lock:
+        resolver = _resolvers.get("shared") or lsl.ContinuousResolver(forget_after=2.5)
+        _resolvers["shared"] = resolver
+        return resolver
 
 
 def look_for(
     wanted: Callable[[lsl.StreamInfo], bool], *, timeout_s: float, at_least_s: float = 0.0
 ) -> list[lsl.StreamInfo]:
     """The streams that are `wanted`, once there are any and `at_least_s` have passed."""
-    resolver = lsl.ContinuousResolver()
+    resolver = _resolver()
     start = time.monotonic()
     while True:
         found = [info for info in resolver.results() if wanted(info)]
@@ -50,15 +70,31 @@ def look_for(
 
 
 def choose_stream(word: str, *, prefer_type: str = "", timeout_s: float) -> StreamIdentity:
-    """Look for the stream called `word`, and long enough to see if it has a namesake."""
-    visible: dict[str, StreamIdentity] = {}
+    return pick_stream(word, _survey([word], timeout_s), prefer_type=prefer_type)
 
-    def named(info: lsl.StreamInfo) -> bool:
-        visible[info.uid()] = StreamIdentity.of(info)
-        return word in (info.name(), info.source_id())
 
-    look_for(named, timeout_s=timeout_s, at_least_s=_SECOND_LOOK_S)
-    return pick_stream(word, visible.values(), prefer_type=prefer_type)
+def choose_streams(words: Collection[str], *, timeout_s: float) -> list[StreamIdentity]:
+    """For each word its stream, or all the streams of the one device that goes by it."""
+    visible, chosen = _survey(words, timeout_s), []
+    for word in words:
+        found = [stream for stream in visible if word in (stream.name, stream.source_id)]
+        one_device = len({(stream.source_id, stream.hostname) for stream in found}) == 1
+        distinct = len(set(found)) == len(found)
+        chosen += (
+            sorted(found, key=str) if one_device and distinct else [pick_stream(word, visible)]
+        )
+    return list(dict.fromkeys(chosen))
+
+
+def _survey(words: Collection[str], timeout_s: float) -> list[StreamIdentity]:
+    """All that is visible once each word is, and for long enough to show any namesake."""
+    resolver, start = _resolver(), time.monotonic()
+    while True:
+        visible = [StreamIdentity.of(info) for info in resolver.results()]
+        named = {word for stream in visible for word in (stream.name, stream.source_id)}
+        if time.monotonic() - start >= (_SECOND_LOOK_S if set(words) <= named else timeout_s):
+            return visible
+        time.sleep(0.05)
 
 
 def pick_stream(

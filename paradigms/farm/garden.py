@@ -53,7 +53,7 @@ class Hole(GameObject):
         x, y = CENTRES[self.number]
         canvas.sprite("hole_rim", (x, y), 196)
         if self._key:
-            draw_key(canvas, self._key.upper(), around((x, y + 34), 40, 38))
+            draw_key(canvas, self._key.upper(), around((x - 58, y + 20), 40, 38))
 
 
 class Crop(GameObject):

@@ -131,3 +131,16 @@ def test_each_fault_of_a_channel_is_named_and_an_offset_is_none():
         "mains": good + 80 * np.sin(2 * np.pi * 50 * seconds),
     }
     assert judge_channels(np.column_stack(list(channels.values())), 256, 50) == list(channels)
+
+
+@pytest.mark.parametrize("how", ["exact", "back-dated"])
+def test_after_an_hour_of_a_slightly_fast_device_the_last_marker_is_still_on_its_sample(how):
+    numbers = np.arange(3_600_000)
+    true = numbers / 1000.012
+    stamps = (
+        true
+        if how == "exact"
+        else true + np.repeat(np.random.default_rng(0).uniform(0, 4e-4, 90_000), 40)
+    )
+    window = eeg_of(stamps, numbers, 1000.0).before(true[3_599_000] + 5e-4, 6)
+    assert window.shape == (1, 6000) and abs(window[0, -1] - 3_599_000) <= 1

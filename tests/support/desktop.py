@@ -14,7 +14,7 @@ from tests.support.waiting import until
 
 
 @contextmanager
-def desktop(size="1280x800"):
+def desktop(*options, size="1280x800"):
     if not all(map(shutil.which, ("Xvfb", "xdotool", "xwininfo"))):
         pytest.skip("needs Xvfb, xdotool and xwininfo")
     command = [
@@ -28,7 +28,9 @@ def desktop(size="1280x800"):
         "0",
         f"{size}x24",
     ]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
+    with subprocess.Popen(
+        [*command, *options], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    ) as server:
         try:
             yield Desktop(f":{int(server.stdout.readline())}")
         finally:

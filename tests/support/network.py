@@ -78,6 +78,13 @@ class Network:
             subprocess.run(["ip", "netns", "delete", name], capture_output=True)
 
 
+def cut_off():
+    """A command prefix that leaves a program only its own loopback, for device discovery."""
+    if sys.platform != "linux" or os.geteuid() != 0 or not shutil.which("ip"):
+        pytest.skip("needs Linux, root and ip")
+    return ["unshare", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
+
+
 @contextlib.contextmanager
 def two_computers(*, delay_ms=0):
     if sys.platform != "linux" or os.geteuid() != 0 or not all(map(shutil.which, _TOOLS)):

@@ -14,6 +14,8 @@ COMMANDS = {
     "demo": "a short pair session played by bots, and its export; needs no hardware",
     "join": "be the second computer of a pair session",
     "resume": "go on with a session after a crash",
+    "doctor": "check display timing, LSL, the disk and devices",
+    "record": "record LSL streams to an XDF file, with no session",
     "export": "write labelled segments or tables",
 }
 

@@ -18,7 +18,10 @@ def configure(parser: ArgumentParser) -> None:
         )
     which.add_argument("--protocol", metavar="NAME_OR_FILE", help="any other protocol")
     parser.add_argument("--participants", nargs="+", default=[], metavar="ID")
-    for signal, sources in (("eeg", "sim, replay:FILE, "), ("gaze", "")):
+    for signal, sources in (
+        ("eeg", "sim, replay:FILE, brainflow:BOARD[,key=value...], "),
+        ("gaze", "sim, tobii[:ADDRESS], "),
+    ):
         parser.add_argument(
             f"--{signal}",
             action="append",

@@ -53,12 +53,14 @@ def cut_segments(
     records, events = session.records, schema.events.c
     wanted = (names.POPUP_SHOWN, names.SCREEN_STARTED, names.PAUSE_SHOWN, names.PAUSE_HIDDEN)
     rows = records.rows(schema.events, events.event.in_(wanted))
+    displays = records.rows(schema.events, events.event == names.DISPLAY)
     first: dict[tuple[str, int, str], Row[Any]] = {}
     for row in rows:
         first.setdefault((row.event, row.screen, row.participant), row)
     ratings = session.ratings()
     late = {(r.screen, r.participant) for r in records.rows(schema.ratings, schema.ratings.c.late)}
-    marks = records.rows(schema.notes, schema.notes.c.kind == "bad")
+    marks = records.rows(schema.notes, schema.notes.c.kind.in_(("bad", "clock")))
+    marks = [mark for mark in marks if mark.signal != "gaze"]
     takes: dict[int, _Take] = {}
 
     for screen in session.screens.values():
@@ -70,6 +72,7 @@ def cut_segments(
                 takes = {popup.recording: _read_take(session, popup.recording, warnings)}
             take = takes[popup.recording]
             end = take.popups.get((popup.station, popup.seq), popup.onset)
+            end += _display_offset_s(displays, popup)
             own_marks = [mark for mark in marks if mark.participant in (None, person.id)]
             columns = {
                 "participant": person.id,
@@ -99,6 +102,12 @@ def cut_segments(
                 yield Segment(columns, reason=str(error))
 
 
+def _display_offset_s(displays: list[Row[Any]], event: Row[Any]) -> float:
+    """How long after its flip the event could be seen, as set for that station's display then."""
+    known = [row for row in displays if row.station == event.station and row.seq < event.seq]
+    return float(known[-1].fields["offset_ms"]) / 1000 if known else 0.0
+
+
 def _check_play(popup: Row[Any], began: Row[Any], rows: list[Row[Any]], window_s: float) -> None:
     """The window must hold play and nothing else. All stamps here are the station's own."""
     start = popup.stamp - window_s + 1e-6
@@ -117,7 +126,8 @@ def _check_marks(marks: list[Row[Any]], recording: int, start: float, end: float
     for mark in marks:
         until = math.inf if mark.duration is None else mark.onset + mark.duration
         if not mark.channel and mark.recording == recording and mark.onset < end and until > start:
-            raise UnusableWindowError(f"marked bad by the researcher: {mark.text}".rstrip(": "))
+            cause = "clock" if mark.kind == "clock" else "marked bad by the researcher"
+            raise UnusableWindowError(f"{cause}: {mark.text.removeprefix('ALARM: ')}".rstrip(": "))
 
 
 def _read_take(session: Session, number: int, warnings: list[str]) -> _Take:

@@ -1,5 +1,6 @@
 """The bridge: one device, published as one LSL stream, in a process of its own."""
 
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,7 +8,10 @@ from pydantic import TypeAdapter
 
 from whackamole import lsl
 from whackamole.clock import Clock
+from whackamole.devices.boards import BoardChoice
 from whackamole.devices.feed import Feed
+from whackamole.devices.sim import SimulatedEeg
+from whackamole.devices.sim_gaze import SimulatedGaze
 from whackamole.devices.sources import Source
 from whackamole.process import Parent, run_child
 from whackamole.protocol.settings import Eeg
@@ -27,23 +31,43 @@ class BridgeSettings:
     lan: bool
 
 
+def check_source(source: Source, *, seat: int, eeg: Eeg) -> None:
+    """Raise what can be known to be wrong without touching a device."""
+    if source.kind == "replay":
+        from whackamole.devices.replay import load_replay
+
+        load_replay(Path(source.argument), seat=seat, unit_if_unstated=eeg.unit_if_unstated)
+    elif source.kind == "brainflow":
+        from whackamole.devices.brainflow import describe_board
+
+        describe_board(BoardChoice.parse(source.argument), eeg.board_labels)
+    elif source.kind == "tobii":
+        from whackamole.devices.tobii.environment import helper_command
+
+        helper_command()
+
+
 def open_feed(settings: BridgeSettings) -> Feed:
-    source, eeg = settings.source, settings.eeg
+    source, eeg, now = settings.source, settings.eeg, settings.clock.now
     if source.kind == "replay":
         from whackamole.devices.replay import ReplayedEeg, load_replay
 
         signal, begin = load_replay(
             Path(source.argument), seat=settings.seat, unit_if_unstated=eeg.unit_if_unstated
         )
-        return ReplayedEeg(signal, begin=begin, start=settings.clock.now())
-    from whackamole.devices.sim import SimulatedEeg
+        return ReplayedEeg(signal, begin=begin, start=now())
+    if source.kind == "brainflow":
+        from whackamole.devices.brainflow import BrainFlowEeg
 
+        return BrainFlowEeg(BoardChoice.parse(source.argument), eeg.board_labels)
+    if source.kind == "tobii":
+        from whackamole.devices.tobii.feed import TobiiGaze
+
+        return TobiiGaze(source.argument)
+    if settings.identity.type == "Gaze":
+        return SimulatedGaze(seed=settings.seed, start=now())
     return SimulatedEeg(
-        eeg.channels,
-        eeg.sfreq,
-        mains_hz=eeg.mains_hz,
-        seed=settings.seed,
-        start=settings.clock.now(),
+        eeg.channels, eeg.sfreq, mains_hz=eeg.mains_hz, seed=settings.seed, start=now()
     )
 
 
@@ -69,12 +93,16 @@ def _main(parent: Parent) -> None:
     settings = TypeAdapter(BridgeSettings).validate_python(parent.settings)
     if settings.lan:
         lsl.allow_lan()
-    feed = open_feed(settings)
-    outlet = _outlet(settings, feed)
-    while not parent.gone.wait(_PUSH_EVERY_S):
-        stamps, values = feed.read(settings.clock.now())
-        if len(stamps):
-            outlet.push_chunk(values, stamps.tolist())
+    with closing(open_feed(settings)) as feed:
+        outlet = _outlet(settings, feed)
+        while not parent.gone.wait(_PUSH_EVERY_S):
+            stamps, values = feed.read(settings.clock.now())
+            if len(stamps):
+                outlet.push_chunk(values, stamps.tolist())
+            while not parent.inbox.empty():
+                feed.call(parent.inbox.get())
+            for news in feed.news():
+                parent.report(news)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """What a bridge needs from a device."""
 
-from collections.abc import Sequence
-from typing import Any, Protocol
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,13 +11,35 @@ from whackamole.dataset.signal import Channel
 Samples = tuple[NDArray[np.float64], NDArray[Any]]
 """Stamps on the session's clock, and values as samples x channels."""
 
+GAZE_CHANNELS = [
+    Channel(f"{eye}_{what}", unit, kind)
+    for eye in ("left", "right")
+    for what, unit, kind in (
+        ("x", "normalized", "ScreenX"),
+        ("y", "normalized", "ScreenY"),
+        ("gaze_valid", "", "Confidence"),
+        ("pupil", "millimeters", "Diameter"),
+        ("pupil_valid", "", "Confidence"),
+        ("distance", "millimeters", "PositionZ"),
+    )
+]
+"""x and y run from 0 to 1 from the display's top left. What is not valid is NaN."""
 
-class Feed(Protocol):
-    @property
-    def channels(self) -> Sequence[Channel]: ...
 
-    @property
-    def sfreq(self) -> float: ...
+class Feed:
+    channels: Sequence[Channel]
+    sfreq: float
 
     def read(self, now: float) -> Samples:
         """The samples taken since the last call, without waiting for more."""
+        raise NotImplementedError
+
+    def call(self, request: Mapping[str, Any]) -> None:
+        """Begin what a scene has asked of the device. The answer comes through `news`."""
+
+    def news(self) -> list[dict[str, Any]]:
+        """Each a `reply` to a request, a `notice`, or facts about the `device`."""
+        return []
+
+    def close(self) -> None:
+        pass

@@ -8,7 +8,7 @@ from whackamole.dataset.channels import scalp_name
 from whackamole.dataset.eeg import Eeg
 from whackamole.dataset.readers import read_recording
 from whackamole.dataset.signal import Channel
-from whackamole.devices.feed import Samples
+from whackamole.devices.feed import Feed, Samples
 from whackamole.errors import InputError
 
 
@@ -35,7 +35,7 @@ def load_replay(path: Path, *, seat: int, unit_if_unstated: str) -> tuple[Eeg, f
     return eeg, 0.5 if seat > len(streams) else 0.0
 
 
-class ReplayedEeg:
+class ReplayedEeg(Feed):
     """The file's own values at its own pace. Its dropouts are replayed too."""
 
     def __init__(self, eeg: Eeg, *, begin: float, start: float) -> None:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from whackamole.dataset.channels import scalp_name
 from whackamole.dataset.signal import Channel
-from whackamole.devices.feed import Samples
+from whackamole.devices.feed import Feed, Samples
 
 Signal = NDArray[np.float64]
 
@@ -28,7 +28,7 @@ def _position(label: str) -> tuple[float, float]:
     return side, _FRONT.get(found[1], 0.0)
 
 
-class SimulatedEeg:
+class SimulatedEeg(Feed):
     """The same seed gives the same signal, however it is read in pieces."""
 
     def __init__(

@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from whackamole.devices.boards import BoardChoice
 from whackamole.errors import InputError, suggest
 
+_LSL = {"lsl": "NAME_OR_SOURCE_ID", "none": ""}
 _FORMS = {
-    "eeg": {"sim": "", "replay": "FILE", "lsl": "NAME_OR_SOURCE_ID", "none": ""},
-    "gaze": {"lsl": "NAME_OR_SOURCE_ID", "none": ""},
+    "eeg": {"sim": "", "replay": "FILE", "brainflow": "BOARD", **_LSL},
+    "gaze": {"sim": "", "tobii": "", **_LSL},
 }
 
 
@@ -27,14 +29,22 @@ class Source:
             raise InputError(f"'{text}' is not a source for --{signal}. {suggest(text, usage)}")
         if forms[kind] and not argument:
             raise InputError(f"The source '{text}' is incomplete. Write {kind}:{forms[kind]}.")
-        if argument and not forms[kind]:
+        if argument and not forms[kind] and kind != "tobii":
             raise InputError(f"The source '{kind}' takes nothing after it. Write just {kind}.")
         if kind == "replay":
             argument = str(Path(argument.strip('"')).expanduser().resolve())
+        elif kind == "brainflow":
+            argument = str(BoardChoice.parse(argument))
         return cls(kind, argument)
 
     @property
     def simulated(self) -> bool:
+        board = self.kind == "brainflow" and BoardChoice.parse(self.argument)
+        return self.keeps_any_pace or bool(board and board.simulated)
+
+    @property
+    def keeps_any_pace(self) -> bool:
+        """Whether it can follow a rehearsal's fast clock."""
         return self.kind in ("sim", "replay")
 
     @property

@@ -34,6 +34,9 @@ class Seat:
     video_folder: Path | None = None
     pointer: Point | None = None
     """Where the mouse last was, in scene coordinates."""
+    device_request: dict[str, Any] = field(default_factory=dict)
+    """For this player's eye tracker, with an `id` that its answer in `device_reply` repeats."""
+    device_reply: Mapping[str, Any] = field(default_factory=dict)
     origin: Origin = field(default_factory=Origin)
     markers: list[Marker] = field(default_factory=list)
     shared: dict[str, Any] = field(default_factory=dict)

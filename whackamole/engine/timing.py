@@ -1,9 +1,15 @@
 """Time within a screen, and how well frames keep to it."""
 
+import time
 from array import array
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+
+_POLL_S = 0.001
+_BEFORE_VSYNC_S = 0.007
+_FASTEST_FRAME_S = 0.005
 
 
 class Stopwatch:
@@ -28,18 +34,45 @@ class Stopwatch:
         self._before_s, self._since = self.read(now), None
 
 
+class Pacer:
+    """Waits for each frame's turn, reading input all the while."""
+
+    def __init__(self, refresh_hz: float, *, vsync: bool) -> None:
+        self._period_s, self._vsync = 1 / refresh_hz, vsync
+        self._next = 0.0
+
+    def wait(self, poll: Callable[[], object]) -> None:
+        poll()
+        while (left_s := self._next - time.perf_counter()) > 0:
+            time.sleep(min(_POLL_S, left_s))
+            poll()
+
+    def flipped(self, began: float, flipped: float, *, speed: float = 1.0) -> None:
+        """The times are `time.perf_counter`'s."""
+        period_s = self._period_s
+        if self._vsync:
+            # Wake just in time for the next refresh, so that input is read instead of waiting in
+            # the flip. The first term holds the rate should the driver stop waiting.
+            early_s = min(_BEFORE_VSYNC_S, period_s / 2)
+            self._next = min(began + period_s + 0.0005, flipped + period_s - early_s)
+        else:
+            step_s = max(min(_FASTEST_FRAME_S, period_s), period_s / speed)
+            self._next = max(self._next + step_s, began + step_s / 2)
+
+
 class FrameStatistics:
     """Measured in real seconds, since a driver may grant vsync and then ignore it."""
 
     def __init__(self) -> None:
-        self._intervals, self._work, self._flips = array("f"), array("f"), array("f")
+        self._series = {name: array("f") for name in ("interval", "work", "flip", "stamp")}
         self._last: float | None = None
 
-    def add(self, began: float, drawn: float, flipped: float, after_s: float) -> None:
+    def add(self, *, flipped: float, work_s: float, flip_s: float, stamp_s: float) -> None:
+        """`work_s` is all of the frame but its flip; `stamp_s` runs from that to its stamp."""
         if self._last is not None:
-            self._intervals.append(flipped - self._last)
-            self._work.append(drawn - began + after_s)
-            self._flips.append(flipped - drawn)
+            values = (flipped - self._last, work_s, flip_s, stamp_s)
+            for series, value in zip(self._series.values(), values, strict=True):
+                series.append(value)
         self._last = flipped
 
     def interrupt(self) -> None:
@@ -47,16 +80,14 @@ class FrameStatistics:
         self._last = None
 
     def summary(self, refresh_hz: float) -> dict[str, Any]:
-        if not self._intervals:
+        intervals = np.array(self._series["interval"])
+        if not len(intervals):
             return {}
-        intervals = np.array(self._intervals)
-        return {
+        counts = {
             "frames": len(intervals),
             "late_frames": int(np.sum(intervals > 1.5 / refresh_hz)),
-            "interval_ms": _spread(intervals),
-            "work_ms": _spread(np.array(self._work)),
-            "flip_ms": _spread(np.array(self._flips)),
         }
+        return counts | {f"{name}_ms": _spread(values) for name, values in self._series.items()}
 
 
 def _spread(seconds: Any) -> dict[str, float]:

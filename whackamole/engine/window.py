@@ -5,6 +5,7 @@ import os
 import sys
 import time
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import pygame
@@ -77,7 +78,7 @@ class Window:
         fitted = (round(shape[0] * scale), round(shape[1] * scale))
         self._size = _HEADLESS_SIZE if headless else fitted
         self.headless = headless
-        self.vsync = vsync and not headless
+        self.vsync = self._vsync_requested = vsync and not headless
         self._fullscreen = fullscreen and not headless
         self.generation = 0
         """Counts the times that the surface's pixels may have moved in memory."""
@@ -87,6 +88,24 @@ class Window:
         self._open()
         refresh_hz = 0 if headless else pygame.display.get_current_refresh_rate()
         self.refresh_hz = refresh_hz if refresh_hz > 0 else 60
+        self.vsync_works = False
+        """Whether `measure_vsync` found that flips keep to the refresh rate."""
+        shape_name = f"{desktop[0]}x{desktop[1]} at {self.refresh_hz} Hz"
+        self.display_name = f"monitor {self._display + 1}, {shape_name}"
+
+    def measure_vsync(self, *, frames: int) -> float:
+        """Flips per second when nothing else paces them. A driver may grant vsync and ignore it."""
+        times = []
+        for _ in range(frames):
+            pygame.event.pump()
+            pygame.display.flip()
+            times.append(time.perf_counter())
+        # The first few only fill the driver's queue.
+        intervals = sorted(b - a for a, b in pairwise(times[frames // 4 :]))
+        low, median, high = (intervals[len(intervals) * quarter // 4] for quarter in (1, 2, 3))
+        steady = high - low < 0.15 * median
+        self.vsync_works = self.vsync and steady and abs(median * self.refresh_hz - 1) < 0.05
+        return 1 / max(median, 1e-6)
 
     @property
     def surface(self) -> pygame.Surface:
@@ -113,7 +132,9 @@ class Window:
             "size": list(self.surface.size),
             "fullscreen": self._fullscreen,
             "refresh_hz": self.refresh_hz,
-            "vsync_requested": self.vsync,
+            "vsync_requested": self._vsync_requested,
+            "vsync_works": self.vsync_works,
+            "display": self.display_name,
         }
 
     def close(self) -> None:

@@ -15,6 +15,7 @@ ANSWER = "answer"
 REVIEW_ANSWER = "review_answer"
 TRIAL = "trial"
 POPUP_SHOWN = "popup_shown"
+DISPLAY = "display"
 PAUSE_SHOWN = "pause_shown"
 PAUSE_HIDDEN = "pause_hidden"
 

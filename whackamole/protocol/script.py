@@ -92,6 +92,8 @@ class Context:
     say: Callable[..., str]
     """`say("@key", name=value)`: participant-facing text in the session's language."""
     unreviewed: Callable[[], Sequence[RatedMoment]]
+    gaze: Mapping[str, str] = field(default_factory=dict)
+    """Each participant's source, such as `tobii` or `none`."""
     memory: dict[str, Any] = field(default_factory=dict)
     """Carried from step to step, such as scores."""
 

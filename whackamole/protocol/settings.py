@@ -25,6 +25,8 @@ class Display(Section):
     volume: float = Field(default=0.6, ge=0, le=1)
     mouse_player: Literal[1, 2] = 1
     console: bool = True
+    photodiode: bool = False
+    offset_ms: float = Field(default=0.0, ge=-500, le=500)
 
 
 class Eeg(Section):
@@ -35,12 +37,14 @@ class Eeg(Section):
     sfreq: float = Field(default=256.0, ge=32, le=16_384)
     mains_hz: Literal[50, 60] = 50
     unit_if_unstated: Literal["uV", "mV", "V"] = "uV"
-    start_timeout_s: Seconds = 20.0
+    board_labels: list[str] = Field(default_factory=list)
+    start_timeout_s: Seconds = 30.0
 
     @model_validator(mode="after")
     def _distinct_channels(self) -> Self:
-        if twice := {name for name in self.channels if self.channels.count(name) > 1}:
-            raise ValueError(f"channels lists {', '.join(sorted(twice))} twice. Remove one")
+        for key, names in (("channels", self.channels), ("board_labels", self.board_labels)):
+            if twice := {name for name in names if names.count(name) > 1} - {"-"}:
+                raise ValueError(f"{key} lists {', '.join(sorted(twice))} twice. Remove one")
         return self
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
+from typing import Literal
 
 from pydantic import Field
 
@@ -78,6 +79,17 @@ class Rest(Step):
         yield Screen(scene="rest", params={"duration_s": self.duration_s, "text": self.text})
 
 
+class Calibration(Step):
+    """Calibrates each Tobii eye tracker. With none in the session, it does nothing."""
+
+    points: Literal[2, 5, 9] = 5
+
+    def run(self, context: Context) -> Script:
+        if tracked := [who for who, source in context.gaze.items() if source.startswith("tobii")]:
+            params = {"points": self.points, "participants": tracked}
+            yield Screen(scene="calibration", params=params)
+
+
 class Review(Step):
     """Each player watches the lead-up to each pop-up, and confirms or revises the answers."""
 
@@ -106,5 +118,6 @@ STANDARD_STEPS: dict[str, type[Step]] = {
     "questionnaire": Questionnaire,
     "baseline": Baseline,
     "rest": Rest,
+    "calibration": Calibration,
     "review": Review,
 }

@@ -18,8 +18,10 @@ class AppendFile:
     While the disk is full the file ends at a whole piece, and the rest waits for space.
     """
 
-    def __init__(self, path: Path) -> None:
-        flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | os.O_APPEND | getattr(os, "O_BINARY", 0)
+    def __init__(self, path: Path, *, extend: bool = False) -> None:
+        """Unless `extend`, the file must be a new one."""
+        flags = os.O_WRONLY | os.O_CREAT | os.O_APPEND | getattr(os, "O_BINARY", 0)
+        flags |= 0 if extend else os.O_EXCL
         try:
             self._file = os.open(path, flags, 0o666)
         except FileExistsError as error:
@@ -30,7 +32,8 @@ class AppendFile:
         """Why writing is failing, while it is."""
         self.written: object = None
         """The `receipt` of the last piece that would survive this process being killed."""
-        self._size = 0
+        self._size = self.length = os.fstat(self._file).st_size
+        """In bytes, with what is still waiting."""
         self._queue: deque[tuple[bytes, object]] = deque()
         self._wake = threading.Event()
         self._closing = threading.Event()
@@ -41,6 +44,7 @@ class AppendFile:
             thread.start()
 
     def append(self, piece: bytes, receipt: object = None) -> None:
+        self.length += len(piece)
         self._queue.append((piece, receipt))
         self._wake.set()
 

@@ -31,7 +31,8 @@ def record(
     """Record until `stop` is set. Each cycle, `report` gets the state of the streams and disk."""
     file = AppendFile(path)
     file.append(xdf.file_header())
-    tracks = [Track(stream, clock) for stream in streams]
+    taken = {stream.identity.source_id for stream in streams}
+    tracks = [Track(stream, clock, taken) for stream in streams]
     boundary_due = time.monotonic() + _BOUNDARY_EVERY_S
     stopping = False
     try:
@@ -50,6 +51,8 @@ def record(
         file.append(b"".join(track.footer() for track in tracks))
     finally:
         file.close()
+        for track in tracks:
+            track.close()
     if file.error:
         raise WhackamoleError(
             f"The end of {path} could not be written: {file.error}. What came before is intact."

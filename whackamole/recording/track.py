@@ -5,7 +5,7 @@ import logging
 import threading
 import time
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,7 @@ class TrackSettings:
 @dataclass(frozen=True)
 class TrackStatus:
     subscribed: bool = False
+    regular: bool = False
     samples: int = 0
     silent_s: float | None = None
     """Real seconds since a sample came; None before the first."""
@@ -46,7 +47,9 @@ class TrackStatus:
 class Track:
     """Everything that can block runs in a thread of its own; `collect` never does."""
 
-    def __init__(self, settings: TrackSettings, clock: Clock) -> None:
+    def __init__(self, settings: TrackSettings, clock: Clock, taken: set[str]) -> None:
+        """`taken` holds the source ids of all the tracks of a recording, and is shared by them."""
+        self._taken = taken
         self.id = settings.stream_id
         self._identity, self._next_seq, self._clock = settings.identity, settings.next_seq, clock
         self._inlet: lsl.StreamInlet | None = None
@@ -61,6 +64,7 @@ class Track:
         self._count, self._first, self._last = 0, 0.0, 0.0
         self._heard: float | None = None
         self._heard_at = 0.0
+        self._closed = threading.Event()
         threading.Thread(target=self._keep_connected, daemon=True).start()
 
     def collect(self) -> list[bytes]:
@@ -89,6 +93,10 @@ class Track:
             chunks.append(xdf.clock_offset(self.id, *self._offsets[-1]))
         return chunks
 
+    def close(self) -> None:
+        self._closed.set()
+        self._inlet = None
+
     def footer(self) -> bytes:
         if not self._started:
             return b""
@@ -103,6 +111,7 @@ class Track:
         timed = bool(self._offsets)
         return TrackStatus(
             subscribed=self._started and self._inlet is not None,
+            regular=self._regular,
             samples=self._count,
             silent_s=None if self._heard is None else time.monotonic() - self._heard,
             offset_s=self._offsets[-1][1] if timed else None,
@@ -133,7 +142,7 @@ class Track:
         return in_turn
 
     def _keep_connected(self) -> None:
-        while True:
+        while not self._closed.is_set():
             try:
                 inlet = self._inlet or self._subscribe()
                 if inlet is not None:
@@ -143,14 +152,37 @@ class Track:
                     self._rest()
             except (lsl.LslTimeoutError, lsl.LostError):
                 time.sleep(0.1)
+        self._inlet = None
 
     def _rest(self) -> None:
         deadline = time.monotonic() + _OFFSET_EVERY_S
-        while self._inlet is not None and time.monotonic() < deadline:
-            time.sleep(0.5)
+        while self._inlet is not None and not self._closed.is_set() and time.monotonic() < deadline:
+            self._closed.wait(0.5)
+            silent = self._heard is not None and time.monotonic() - self._heard > 1.0
+            if silent and self._identity.renamed_on_restart and self._follow_restart():
+                return
+
+    def _follow_restart(self) -> bool:
+        """liblsl itself reconnects only to the same source id."""
+        alike = replace(self._identity, source_id="")
+        found = look_for(lambda info: self._fits(info, alike), timeout_s=1.0, at_least_s=0.7)
+        seen = [StreamIdentity.of(info) for info in found]
+        new = [one for one in seen if one.renamed_on_restart and one.source_id not in self._taken]
+        # One that was there before the silence is somebody else's.
+        if len(new) != 1 or self._identity in seen or not self._born_since_silence(found, new[0]):
+            return False
+        self._identity = new[0]
+        self._taken.add(new[0].source_id)
+        self._inlet = None
+        return True
+
+    def _born_since_silence(self, found: list[lsl.StreamInfo], stream: StreamIdentity) -> bool:
+        born = max(info.created_at() for info in found if stream.matches(info))
+        offset_s = self._offsets[-1][1] if self._offsets and not self._unix_stamps else 0.0
+        return bool(born + offset_s > self._heard_at - 0.2)
 
     def _subscribe(self) -> lsl.StreamInlet | None:
-        found = look_for(self._fits, timeout_s=5.0)
+        found = look_for(lambda info: self._fits(info, self._identity), timeout_s=5.0)
         if len(found) != 1:
             time.sleep(0.5)
             return None
@@ -165,6 +197,6 @@ class Track:
         self._inlet = inlet
         return inlet
 
-    def _fits(self, info: lsl.StreamInfo) -> bool:
+    def _fits(self, info: lsl.StreamInfo, identity: StreamIdentity) -> bool:
         shape = (info.channel_count(), info.channel_format())
-        return self._identity.matches(info) and self._shape in (None, shape)
+        return identity.matches(info) and self._shape in (None, shape)

@@ -30,14 +30,14 @@ _CLOSING_PATIENCE_S = 6.0
 
 
 class Conductor:
-    def __init__(self, run: Run, hub: Hub, tell: Callable[[str], None]) -> None:
+    def __init__(self, run: Run, hub: Hub, tell: Callable[[str], object]) -> None:
         self._run, self._hub, self._tell, self._store = run, hub, tell, run.store
         self._posts = {
             number: Post(number, run.participants_at(number), run.store.last_seq(number))
             for number in sorted({seat.station for seat in run.seats})
         }
         self._notebook = Notebook(run.store, run.clock, tell)
-        self._watch = Watch(run.folder.path, self._notebook)
+        self._watch = Watch(run.folder.path, self._notebook, run.clock)
         self._playbook = Playbook(run.store, run.protocol, run.texts)
         self._crew = Crew(run, hub, self._posts, self._notebook)
         self._hold: Hold | None = "starting"
@@ -74,7 +74,7 @@ class Conductor:
             self._lost_place |= self._crew.supervise(closing=self._ending is not None)
             self._store_events()
             if take := self._crew.take:
-                self._watch.check(take, self._run.clock.now(), self._run.clock.speed)
+                self._watch.check(take)
             self._decide()
             if time.monotonic() - self._figures_stored > _FIGURES_EVERY_S:
                 self._store_figures()
@@ -125,7 +125,7 @@ class Conductor:
         elif action in ("skip", "repeat", "back"):
             if playbook.cue is None or self._lost_place or command.position != playbook.position:
                 return  # the step that the researcher meant is already over
-            position = max(0, playbook.position - (action == "back"))
+            position = playbook.previous() if action == "back" else playbook.position
             if action == "skip":
                 playbook.skip()
             else:
@@ -154,7 +154,8 @@ class Conductor:
                 self._store.add_events(timed, recording=self._crew.recording)
                 finished = (event for event in post.inbox if event.event == names.SCREEN_DONE)
                 self._done |= {(event.screen, event.participant) for event in finished}
-                post.stored_seq, post.inbox = post.inbox[-1].seq, []
+                stored, post.inbox, post.stored_seq = post.inbox, [], post.inbox[-1].seq
+                self._watch.check_displays(stored)
         if self._database_error:
             self._notebook.write(
                 "fault", f"The database could not be written: {self._database_error}."
@@ -314,6 +315,7 @@ class Conductor:
             cue=cue if behind else None,
             start_at=self._start_at - offset_s,
             team=self._scores(),
+            device_replies=self._crew.device_replies if post.number == LOCAL else {},
             recording=self._crew.recording,
             listening=bool(line and line.status.subscribed),
             stored_seq=post.stored_seq,

@@ -1,6 +1,7 @@
 """The conductor's processes: it starts them, and starts again any that die."""
 
 import time
+from typing import Any
 
 from whackamole.errors import InputError, WhackamoleError
 from whackamole.process import Child
@@ -16,6 +17,7 @@ from whackamole.store import schema
 from whackamole.streams import NOT_FOUND_HINT
 
 _CONSOLE_HEAD_START_S = 4.0
+_UNKNOWN_CLOCK_S = 5.0
 _STATION_FROZEN_S = 20.0
 _MOST_RESTARTS, _RESTART_WINDOW_S = 5, 120.0
 
@@ -62,6 +64,10 @@ class Crew:
         if not self._run.mode.headless and not (self._console and self._console.alive):
             self._console = self._spawn("console", CONSOLE)
 
+    @property
+    def device_replies(self) -> dict[str, dict[str, Any]]:
+        return dict(self._signals.replies) if self._signals else {}
+
     def lan_peers(self) -> list[str] | None:
         remote = self._hub.peers.get(REMOTE)
         return [remote.address] if remote else [] if self._run.lan else None
@@ -76,6 +82,8 @@ class Crew:
             return False
         assert self._signals is not None
         self._signals.revive()
+        if report := self._posts[LOCAL].report:
+            self._signals.pass_on(report.device_requests)
         spoiled = self._check_station()
         if self.take is not None and (failure := self.take.failure):
             self._count_restart("recorder", failure)
@@ -115,8 +123,22 @@ class Crew:
                 line = (markers or waiting)[0]
                 found = "sends no samples" if line.status.subscribed else "cannot be found"
                 raise InputError(f"{line.label} {found}. {line.offer.error or NOT_FOUND_HINT}")
+        if not self.began:
+            self._check_clocks(self.take)
         self._awaiting, self.began = None, True
         return None
+
+    def _check_clocks(self, take: Take) -> None:
+        for line in take.signals:
+            if line.status.unix_stamps:
+                text = f"{line.label} is stamped with Unix time, which is converted."
+                self._notebook.write("fault", text, participant=line.offer.participant)
+            if self._run.clock.speed == 1 and abs(line.status.lag_s or 0) > _UNKNOWN_CLOCK_S:
+                raise InputError(
+                    f"{line.label} is stamped {abs(line.status.lag_s or 0):.0f} s away from the "
+                    "present, so no label could be put on its samples. Make its program use LSL's "
+                    "clock, or correct its computer's time."
+                )
 
     def stop(self) -> None:
         for child in (self._station, self._console):
@@ -198,6 +220,8 @@ class Crew:
                     line.down_since = time.monotonic()
                     self._await("device")
                     spoiled = True
+            if offer.notices > line.offer.notices:
+                self._notebook.write("fault", f"{line.label}: {offer.notice}.")
             line.offer = offer
         return spoiled
 

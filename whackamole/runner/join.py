@@ -3,7 +3,7 @@
 import contextlib
 import re
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -13,11 +13,11 @@ from whackamole.clock import Clock
 from whackamole.devices.sources import Source
 from whackamole.engine.window import Window
 from whackamole.errors import InputError, WhackamoleError
+from whackamole.interrupt import interruptible
 from whackamole.protocol.loader import parse_protocol
-from whackamole.runner.interrupt import interruptible
 from whackamole.runner.link.addresses import resolve_host
 from whackamole.runner.link.client import Client, RefusedError
-from whackamole.runner.link.messages import Offer, Welcome
+from whackamole.runner.link.messages import Welcome
 from whackamole.runner.plan import Mode
 from whackamole.runner.signals import Signals, find_streams
 from whackamole.runner.station.loop import Station, open_window
@@ -35,7 +35,7 @@ def join_session(
     bots: bool,
     headless: bool,
     directory: Path,
-    tell: Callable[[str], None],
+    tell: Callable[[str], object],
 ) -> None:
     """`sources` replace the host's choice of `eeg` or `gaze` for this player."""
     sources = {kind: str(Source.parse(text, kind)) for kind, text in sources.items()}
@@ -65,14 +65,10 @@ def join_session(
                 log_file=None,
             )
 
-            def offers(signals: Signals = signals) -> Sequence[Offer]:
-                signals.revive()
-                return signals.offers
-
             try:
                 tell(f"Joined {welcome.session} as {seats[0].participant}.")
                 window = window or stack.enter_context(
-                    closing(open_window(protocol, headless=headless))
+                    closing(open_window(protocol, seats, headless=headless))
                 )
                 outbox = outbox or Outbox(welcome.station, welcome.next_seq, bots=bots)
                 station = Station(
@@ -83,7 +79,7 @@ def join_session(
                     clock=clock,
                     bots=bots,
                     video_folder=spool,
-                    offers=offers,
+                    signals=signals,
                 )
                 with closing(station):
                     station.run(interrupt)

@@ -9,13 +9,13 @@ from pathlib import Path
 from whackamole import lsl
 from whackamole.clock import Clock
 from whackamole.errors import InputError, WhackamoleError
+from whackamole.interrupt import interruptible
 from whackamole.process import LOG_FORMAT
 from whackamole.protocol.loader import load_stored_protocol
 from whackamole.protocol.script import Protocol
 from whackamole.protocol.texts import Texts, load_texts
 from whackamole.runner import plan
 from whackamole.runner.conductor import Conductor
-from whackamole.runner.interrupt import interruptible
 from whackamole.runner.link.addresses import invitation
 from whackamole.runner.link.hub import LOCAL, Hub
 from whackamole.runner.link.messages import SeatPlan
@@ -28,7 +28,7 @@ from whackamole.store.records import State, read_records
 from whackamole.store.writer import Store
 from whackamole.streams import StreamIdentity
 
-Tell = Callable[[str], None]
+Tell = Callable[[str], object]
 
 
 def start_session(

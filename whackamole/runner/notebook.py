@@ -15,14 +15,14 @@ _BY_RESEARCHER = ("note", "bad")
 
 
 class Notebook:
-    def __init__(self, store: Store, clock: Clock, tell: Callable[[str], None]) -> None:
+    def __init__(self, store: Store, clock: Clock, tell: Callable[[str], object]) -> None:
         self._store, self._clock, self._tell = store, clock, tell
         self.recording = 0
         self.recent: list[dict[str, Any]] = []
         self._refresh()
 
     def write(self, kind: str, text: str, **about: Any) -> int:
-        """`kind` is `note` or `bad` from the researcher, or `action`, `fault` or `gap`."""
+        """`kind` is the researcher's `note` or `bad`, or `action`, `fault`, `gap` or `clock`."""
         log.info("%s: %s", kind, text)
         if kind not in _BY_RESEARCHER:
             self._tell(text)

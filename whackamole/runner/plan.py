@@ -43,7 +43,7 @@ class Mode:
         if self.speed != 1 and not self.bots:
             raise InputError("--speed is only for rehearsals. Add --bots, or leave it out.")
         for _, _, source in sources_of(seats):
-            if self.speed != 1 and not source.simulated:
+            if self.speed != 1 and not source.keeps_any_pace:
                 raise InputError(f"--speed cannot hurry {source}. Use sim or replay signals.")
 
 

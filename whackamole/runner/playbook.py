@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import Row
 
-from whackamole.protocol.script import ConsentRefusedError, Context, Protocol, Screen, Step
+from whackamole.protocol.script import ConsentRefusedError, Context, Protocol, Screen, Script, Step
 from whackamole.protocol.texts import Texts
 from whackamole.runner.link.messages import Cue
 from whackamole.store import schema
@@ -50,6 +50,10 @@ class Playbook:
             if row := self._step_row(later):
                 self._store.mark_step(row.id, Status.REPEATED, screens=screens)
 
+    def previous(self) -> int:
+        """The position of the last step before this one that had anything to show."""
+        return next((p for p in reversed(range(self.position)) if self._step_row(p)), self.position)
+
     def _step_row(self, position: int) -> Row[Any] | None:
         steps = schema.steps.c
         live = (steps.position == position, steps.status != Status.REPEATED)
@@ -64,25 +68,27 @@ class Playbook:
             design=facts["design"],
             say=self._texts,
             unreviewed=store.unreviewed,
+            gaze={row.id: row.gaze for row in store.participants()},
         )
         for position, step in enumerate(self._protocol.steps):
             self.position = position
+            script = step.run(context)
+            if (first := next(script, None)) is None:
+                continue  # it has nothing to show in this session, so it leaves no row
             if (row := self._step_row(self.position)) is None:
                 about = step.model_dump(include={"name", "kind", "condition"})
                 store.add(schema.steps, position=self.position, status=Status.RUNNING, **about)
                 row = self._step_row(self.position)
             assert row is not None
-            yield from self._run(step, row, context)
+            yield from self._run(step, row, script, first)
             if row.status == Status.RUNNING:
                 store.mark_step(row.id, Status.DONE, screens={})
 
-    def _run(self, step: Step, row: Row[Any], context: Context) -> Iterator[Cue]:
+    def _run(self, step: Step, row: Row[Any], script: Script, screen: Screen) -> Iterator[Cue]:
         store, screens = self._store, schema.screens.c
         live = (screens.step == row.id, screens.status.not_in(SUPERSEDED))
         stored = deque(store.rows(schema.screens, *live))
-        script = step.run(context)
-        screen = next(script, None)
-        while screen is not None:
+        while True:
             old = stored.popleft() if stored else None
             if old is not None and old.status == Status.DONE:
                 screen_id = old.id

@@ -4,15 +4,16 @@ import logging
 import random
 import secrets
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import TypeAdapter
 
 from whackamole.clock import Clock
-from whackamole.devices.bridge import BridgeSettings
+from whackamole.devices.bridge import BridgeSettings, check_source
 from whackamole.devices.sources import Source
 from whackamole.errors import InputError
 from whackamole.process import Child
@@ -36,18 +37,34 @@ def sources_of(seats: Sequence[SeatPlan]) -> list[tuple[SeatPlan, Kind, Source]]
     return [(seat, kind, source) for seat, kind, source in every if source.kind != "none"]
 
 
-def check_files(seats: Sequence[SeatPlan], protocol: Protocol) -> None:
+def check_sources(seats: Sequence[SeatPlan], protocol: Protocol) -> None:
+    """`seats` are those at one computer."""
+    devices: list[Source] = []
     for seat, _, source in sources_of(seats):
-        if source.kind == "replay":
-            from whackamole.devices.replay import load_replay
+        check_source(source, seat=seat.seat, eeg=protocol.eeg)
+        if source.bridged and not source.simulated:
+            devices.append(source)
+    for one, other in combinations(devices, 2):
+        # A source with no address takes whichever device answers first.
+        vague = [one.kind == other.kind and _takes_any(source) for source in (one, other)]
+        same_board = one.argument.split(",")[0] == other.argument.split(",")[0]
+        if one == other or (any(vague) and (one.kind == "tobii" or same_board)):
+            raise InputError(
+                f"{one} and {other} could be the same device. Give each its own address, as in "
+                "brainflow:muse_2,serial_number=Muse-1A2B or tobii:SERIAL_NUMBER."
+            )
 
-            unit = protocol.eeg.unit_if_unstated
-            load_replay(Path(source.argument), seat=seat.seat, unit_if_unstated=unit)
+
+def _takes_any(source: Source) -> bool:
+    keys = ("serial_port", "serial_number", "mac_address", "ip_address")
+    return not (
+        source.argument if source.kind == "tobii" else any(k in source.argument for k in keys)
+    )
 
 
 def find_streams(seats: Sequence[SeatPlan], protocol: Protocol) -> dict[str, StreamIdentity]:
     """Check each source before anyone sits down. Returns the `lsl:` ones by `kind:source`."""
-    check_files(seats, protocol)
+    check_sources(seats, protocol)
     found: dict[str, StreamIdentity] = {}
     for _, kind, source in sources_of(seats):
         if source.kind == "lsl":
@@ -84,6 +101,9 @@ class Signals:
         self._log_file = log_file
         self.offers: list[Offer] = []
         self._bridges: dict[int, _Bridge] = {}
+        self._asked: dict[str, object] = {}
+        self.replies: dict[str, dict[str, Any]] = {}
+        """By participant, the eye tracker's answer to the last request."""
         for index, (seat, kind, source) in enumerate(sources_of(seats)):
             if source.bridged:
                 name = f"{STREAM_TYPES[kind]}-{seat.participant}"
@@ -107,9 +127,30 @@ class Signals:
                 )
             )
 
+    def pass_on(self, requests: Mapping[str, Mapping[str, Any]]) -> None:
+        """Give each participant's eye tracker their scene's request, once."""
+        for index, bridge in self._bridges.items():
+            who = str(self.offers[index].participant)
+            request = requests.get(who)
+            if request and self.offers[index].kind == "gaze" and self._asked.get(who) != request:
+                self._asked[who] = request
+                bridge.child.send(request)
+
+    def _hear(self, index: int, news: dict[str, Any]) -> None:
+        offer = self.offers[index]
+        if "reply" in news:
+            self.replies[str(offer.participant)] = news["reply"]
+        elif "notice" in news:
+            notice = {"notice": news["notice"], "notices": offer.notices + 1}
+            self.offers[index] = offer.model_copy(update=notice)
+        else:
+            self.offers[index] = offer.model_copy(update=news)
+
     def revive(self) -> None:
         """Restart any bridge that has died. Its offer counts the restart, and keeps the cause."""
         for index, bridge in self._bridges.items():
+            for news in bridge.child.reports():
+                self._hear(index, news)
             if bridge.child.alive:
                 continue
             offer = self.offers[index]

@@ -128,6 +128,7 @@ class Take:
                     "uncertainty_s": bounds[len(bounds) // 2],
                     "worst_uncertainty_s": bounds[-1],
                     "unix_stamps": line.status.unix_stamps,
+                    "device": line.offer.device,
                 }
                 row = {"recording": self.number, "subject": f"stream {stream_id}"}
                 self._store.put(schema.measurements, row | {"figures": figures})

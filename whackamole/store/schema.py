@@ -169,6 +169,7 @@ notes = Table(
     _id(),
     Column("kind", Text, nullable=False),
     Column("participant", ForeignKey("participants.id")),
+    Column("signal", Text),
     Column("channel", Text),
     *_when(),
     Column("duration", Float),

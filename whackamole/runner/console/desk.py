@@ -34,7 +34,7 @@ _HOLDS = {
 _QUESTIONS = {
     "skip": "Skip the rest of {step}? Its data so far still counts.",
     "repeat": "Play {step} again from its start? Its data is kept, but left out of segments.",
-    "back": "Go back and play {before} again? Its data is kept, but left out of segments.",
+    "back": "Go back to the step before {step}? Its data is kept, but left out of segments.",
     "end": "End the session? Everything recorded is kept, and it can be resumed.",
 }
 
@@ -216,7 +216,7 @@ class Desk(Layer):
 
     def _confirm(self, action: str) -> None:
         position, steps = self._steps.position, self._protocol.steps
-        names = {"step": steps[position].name, "before": steps[max(0, position - 1)].name}
+        names = {"step": steps[position].name}
 
         def answer(yes: bool) -> None:
             if yes:

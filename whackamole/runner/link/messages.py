@@ -51,6 +51,10 @@ class Offer(Message):
     simulated: bool = False
     restarts: int = 0
     error: str | None = None
+    notices: int = 0
+    notice: str = ""
+    """The latest of the things that the device has had to say."""
+    device: dict[str, Any] = {}
 
 
 class Cue(Message):
@@ -96,6 +100,7 @@ class Report(Message):
     asking: bool
     request: Literal["end", "console"] | None
     shared: dict[str, dict[str, Any]]
+    device_requests: dict[str, dict[str, Any]] = {}
     offers: list[Offer] = Field(max_length=8)
     closed: bool
     figures: dict[str, Any] | None = None
@@ -172,6 +177,7 @@ class Direction(Message):
     """Left out once the station has it."""
     start_at: float = 0.0
     team: dict[str, dict[str, Any]] = {}
+    device_replies: dict[str, dict[str, Any]] = {}
     recording: int = 0
     listening: bool = False
     """Whether the recorder has subscribed to this station's markers."""

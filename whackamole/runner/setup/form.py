@@ -20,13 +20,17 @@ from whackamole.runner import plan
 from whackamole.runner.plan import Mode
 from whackamole.runner.setup import Choices
 from whackamole.runner.setup.finder import Finder
-from whackamole.runner.signals import check_files
+from whackamole.runner.signals import check_sources
 from whackamole.store.records import State
 
 SIZE = (1400, 860)
 _HEADING = Style(24, face="title", align="left")
 _CAPTION = Style(20, theme.FAINT, "bold", "left")
-_HINTS = {"ID": "such as A01", "EEG": "lsl:NAME, replay:FILE, sim or none", "Gaze": "none"}
+_HINTS = {
+    "ID": "such as A01",
+    "EEG": "lsl:NAME, brainflow:BOARD or replay:FILE",
+    "Gaze": "none, tobii, lsl:NAME or sim",
+}
 
 
 class Form(Layer):
@@ -182,7 +186,7 @@ class Form(Layer):
             planned = plan.plan_seats(self._protocol, ids, eeg, choices.gaze, lan=self._lan)
             self._mode.check(planned)
             here = [seat for seat in planned if seat.station == 1]
-            check_files(here, self._protocol)
+            check_sources(here, self._protocol)
             self._finder.check(here, sees_all=self._finder.lan or not self._lan)
         except InputError as error:
             self._problem.text = str(error)

@@ -17,7 +17,8 @@ def _main(parent: Parent) -> None:
     welcome = client.join(settings["code"], timeout_s=30)
     if welcome.lan:
         lsl.allow_lan()
-    window = open_window(parse_protocol(welcome.protocol), headless=settings["headless"])
+    seats = [seat for seat in welcome.seats if seat.station == welcome.station]
+    window = open_window(parse_protocol(welcome.protocol), seats, headless=settings["headless"])
     station = Station(
         client,
         welcome,

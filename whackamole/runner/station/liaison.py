@@ -1,12 +1,12 @@
 """A station's side of the conversation with the conductor."""
 
 import time
-from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
 from whackamole.runner.link.client import Client, RefusedError
-from whackamole.runner.link.messages import HEARTBEAT_S, Direction, Offer, Refusal, Report, Welcome
+from whackamole.runner.link.messages import HEARTBEAT_S, Direction, Refusal, Report, Welcome
+from whackamole.runner.signals import Signals
 from whackamole.runner.station.outbox import Outbox
 from whackamole.runner.station.upload import Upload
 
@@ -18,12 +18,12 @@ class Liaison:
         self,
         client: Client,
         outbox: Outbox,
-        offers: Callable[[], Sequence[Offer]],
+        signals: Signals | None,
         *,
         upload_from: Path | None,
     ) -> None:
         """`upload_from` is the video folder of a station on another computer than the conductor."""
-        self._client, self._outbox, self._offers = client, outbox, offers
+        self._client, self._outbox, self._signals = client, outbox, signals
         self._upload = Upload(upload_from, client) if upload_from else None
         self.direction = Direction(hold="starting")
         self.new_welcome: Welcome | None = None
@@ -47,6 +47,10 @@ class Liaison:
     def uploaded(self) -> bool:
         return self._upload is None or self._upload.complete(self.direction.video_sizes)
 
+    @property
+    def device_replies(self) -> dict[str, dict[str, Any]]:
+        return self._signals.replies if self._signals else self.direction.device_replies
+
     def request(self, what: Literal["end", "console"]) -> None:
         self._request = what
 
@@ -66,6 +70,9 @@ class Liaison:
 
     def report(self, *, elapsed_s: float, closed: bool, **state: Any) -> None:
         """Sent at once if anything has changed, and otherwise as a heartbeat."""
+        if self._signals is not None:
+            self._signals.revive()
+            self._signals.pass_on(state["device_requests"])
         events = [] if self.lost else self._outbox.for_database()
         state |= {"closed": closed and self.uploaded, "request": self._request}
         if events or state != self._last or time.monotonic() - self._reported >= HEARTBEAT_S:
@@ -75,7 +82,7 @@ class Liaison:
                 last_seq=self._outbox.last_seq,
                 oldest_marker=self._outbox.oldest_marker,
                 elapsed_s=elapsed_s,
-                offers=[self._outbox.offer, *self._offers()],
+                offers=[self._outbox.offer, *(self._signals.offers if self._signals else ())],
                 **state,
             )
             if not self._client.send(report):

@@ -3,7 +3,7 @@
 import gc
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import pygame
@@ -11,35 +11,41 @@ import pygame
 from whackamole.clock import Clock
 from whackamole.engine.input import read_input
 from whackamole.engine.markers import FrameWatcher, Marker, Origin
+from whackamole.engine.objects import GameObject
 from whackamole.engine.sound import Speaker
-from whackamole.engine.timing import FrameStatistics, Stopwatch
+from whackamole.engine.timing import FrameStatistics, Pacer, Stopwatch
 from whackamole.engine.window import Window
+from whackamole.protocol.events import DISPLAY, POPUP_SHOWN, SCREEN_STARTED
 from whackamole.protocol.loader import parse_protocol
 from whackamole.protocol.script import Protocol
 from whackamole.protocol.texts import Texts
 from whackamole.runner.link.client import Client
-from whackamole.runner.link.messages import Cue, Offer, Welcome
+from whackamole.runner.link.messages import Cue, SeatPlan, Welcome
+from whackamole.runner.signals import Signals
 from whackamole.runner.station.camera import Camera
 from whackamole.runner.station.curtain import Curtain, SimulatedFlag
+from whackamole.runner.station.display import Photodiode, display_facts
 from whackamole.runner.station.liaison import Liaison
 from whackamole.runner.station.outbox import Outbox
 from whackamole.runner.station.seating import Seating
 
-_POLL_S = 0.001
-_BEFORE_VSYNC_S = 0.007
-_FASTEST_FRAME_S = 0.005
+_FLASHED = (SCREEN_STARTED, POPUP_SHOWN)
 _FIGURES_EVERY_S = 10.0
 
 
-def open_window(protocol: Protocol, *, headless: bool) -> Window:
+def open_window(protocol: Protocol, seats: Sequence[SeatPlan], *, headless: bool) -> Window:
+    """`seats` are those at this station. A tracker is calibrated to the whole display."""
     display = protocol.display
-    return Window(
+    window = Window(
         "whackamole",
         headless=headless,
-        fullscreen=display.fullscreen,
+        fullscreen=display.fullscreen or any(seat.gaze.startswith("tobii") for seat in seats),
         vsync=display.vsync,
         monitor=display.monitor,
     )
+    if window.vsync:
+        window.measure_vsync(frames=24)
+    return window
 
 
 class Station:
@@ -53,13 +59,14 @@ class Station:
         clock: Clock,
         bots: bool,
         video_folder: Path,
-        offers: Callable[[], Sequence[Offer]] = tuple,
+        signals: Signals | None = None,
     ) -> None:
+        """`signals` are given on the second computer, which has no conductor to run them."""
         protocol = parse_protocol(welcome.protocol)
         self._window, self._outbox, self._clock = window, outbox, clock
         self._remote = welcome.station != 1
         self.link = Liaison(
-            client, outbox, offers, upload_from=video_folder if self._remote else None
+            client, outbox, signals, upload_from=video_folder if self._remote else None
         )
         sound = protocol.display.sound and not window.headless and clock.speed == 1
         self._speaker = Speaker(enabled=sound, volume=protocol.display.volume)
@@ -81,7 +88,12 @@ class Station:
         self._paused, self._ticket, self._asking = True, 1, False
         self._behind_curtain: pygame.Surface | None = None
         self._fitted = (window.surface, window.surface.size, window.generation)
-        self._next_frame = self._figures_due = 0.0
+        self._pacer = Pacer(window.refresh_hz, vsync=window.vsync_works)
+        self._figures_due = self._input_s = 0.0
+        self._photodiode = Photodiode() if protocol.display.photodiode else None
+        outbox.add(
+            [Marker(DISPLAY, Origin(), display_facts(window, protocol.display))], clock.now()
+        )
 
     def run(self, stop: threading.Event) -> None:
         """Until the session is over, `stop` is set, or a new conductor has taken over."""
@@ -89,10 +101,7 @@ class Station:
         pygame.key.set_repeat()
         gc.freeze()
         while not stop.is_set() and not self.link.over:
-            self._poll()
-            while (left_s := self._next_frame - time.perf_counter()) > 0:
-                time.sleep(min(_POLL_S, left_s))
-                self._poll()
+            self._pacer.wait(self._poll)
             self._frame()
 
     def close(self) -> None:
@@ -114,9 +123,10 @@ class Station:
                 if action := read_input(event, self._seating.whole):
                     self._curtain.handle(action)
             elif routed := self._seating.route(event):
-                stage, action = routed
+                began, (stage, action) = time.perf_counter(), routed
                 stage.handle(action, self._stopwatch.read(now))
                 self._outbox.add(stage.take_markers(), now)
+                self._input_s += time.perf_counter() - began
 
     def _mark_window(self, marker: Marker, now: float) -> None:
         if self.link.direction.hold != "closing":
@@ -136,6 +146,7 @@ class Station:
 
     def _frame(self) -> None:
         began, stages = time.perf_counter(), self._seating.stages
+        input_s = self._input_s
         self.link.listen()
         now = self._clock.now()
         self._follow_direction(now)
@@ -148,17 +159,19 @@ class Station:
             elapsed_s = self._stopwatch.read(self._clock.now())
             for stage in stages:
                 stage.seat.team = self.link.direction.team if self._team_is_current() else {}
+                stage.seat.device_reply = self.link.device_replies.get(stage.seat.participant, {})
                 stage.update(elapsed_s)
-        self._draw()
+        self._draw(now)
         filming = not self._paused and self._cue is not None and self._cue.screen.video
         shots = self._camera.shoot(stages, self._clock.now()) if filming else []
-        over = [*self._curtain.showing(), *[self._flag] * bool(self._flag.parts)]
+        over = [*self._curtain.showing(), *self._flags(), *filter(None, [self._photodiode])]
         own = self._watcher.compare({thing: thing.state() for thing in over}, Origin())
 
         drawn = time.perf_counter()
         pygame.display.flip()
-        stamp = self._clock.now()
         flipped = time.perf_counter()
+        stamp = self._clock.now()
+        stamped = time.perf_counter()
 
         if not self._paused:
             self._stopwatch.start(stamp)
@@ -172,10 +185,14 @@ class Station:
         self._camera.keep(shots, self.link.direction.recording, stamp, elapsed_s)
         self._report(elapsed_s)
         if not self._paused:
-            self._statistics.add(began, drawn, flipped, time.perf_counter() - flipped)
+            work_s = input_s + drawn - began + time.perf_counter() - flipped
+            self._statistics.add(
+                flipped=flipped, work_s=work_s, flip_s=flipped - drawn, stamp_s=stamped - flipped
+            )
         else:
             self._statistics.interrupt()
-        self._pace(began, flipped)
+        self._input_s = 0.0
+        self._pacer.flipped(began, flipped, speed=1 if self._paused else self._clock.speed)
 
     def _team_is_current(self) -> bool:
         return self.link.direction.cue is None or self.link.direction.cue == self._cue
@@ -208,8 +225,11 @@ class Station:
                 answered = None if cue.answered is None else cue.answered[stage.seat.participant]
                 stage.show(cue.screen_id, cue.screen, step=cue.step, answered=answered)
 
-    def _draw(self) -> None:
-        seating, flags = self._seating, [self._flag] * bool(self._flag.parts)
+    def _flags(self) -> list[GameObject]:
+        return [self._flag] if self._flag.parts else []
+
+    def _draw(self, now: float) -> None:
+        seating, flags = self._seating, self._flags()
         if not self._paused or self._behind_curtain is None:
             seating.draw(*flags)
             self._behind_curtain = None
@@ -225,6 +245,11 @@ class Station:
                 self._curtain.draw(seating.whole)
                 for flag in flags:
                     flag.draw(seating.whole)
+        if self._photodiode is not None:
+            if any(m.event in _FLASHED for stage in seating.stages for m in stage.seat.markers):
+                self._photodiode.flash(now)
+            self._photodiode.update(now)
+            self._photodiode.draw(seating.whole)
         self._window.show_pointer(self._paused or self._seating.shows_pointer)
 
     def _report(self, elapsed_s: float) -> None:
@@ -242,18 +267,9 @@ class Station:
             paused=self._ticket if self._paused else None,
             asking=self._asking,
             shared={stage.seat.participant: stage.seat.shared for stage in self._seating.stages},
+            device_requests={
+                stage.seat.participant: stage.seat.device_request for stage in self._seating.stages
+            },
             closed=closing and self._camera.finished,
             figures=figures,
         )
-
-    def _pace(self, began: float, flipped: float) -> None:
-        period_s = 1 / self._window.refresh_hz
-        if self._window.vsync:
-            # Wake just in time for the next refresh, so that input is read instead of waiting in
-            # the flip. The first term holds the rate if the driver does not wait at all.
-            early_s = min(_BEFORE_VSYNC_S, period_s / 2)
-            self._next_frame = min(began + period_s + 0.0005, flipped + period_s - early_s)
-        elif self._paused:
-            self._next_frame = began + period_s
-        else:
-            self._next_frame = began + max(_FASTEST_FRAME_S, period_s / self._clock.speed)

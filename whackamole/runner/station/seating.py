@@ -17,8 +17,10 @@ from whackamole.protocol.paradigm import find_paradigm
 from whackamole.protocol.script import Protocol
 from whackamole.protocol.texts import Texts
 from whackamole.runner.link.messages import Welcome
+from whackamole.runner.station.calibration import Calibration
 from whackamole.runner.station.review import Review
 
+_OWN_SCENES = {"review": Review, "calibration": Calibration}
 _DIVIDER = "#2b1a0c"
 
 
@@ -33,7 +35,7 @@ class Seating:
         video_folder: Path,
     ) -> None:
         paradigm = find_paradigm(protocol.paradigm)
-        scenes = STANDARD_SCENES | {"review": Review} | dict(paradigm.scenes())
+        scenes = STANDARD_SCENES | _OWN_SCENES | dict(paradigm.scenes())
         here = [plan for plan in welcome.seats if plan.station == welcome.station]
         self.stages: list[Stage] = []
         for plan in here:

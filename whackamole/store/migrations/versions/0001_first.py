@@ -53,6 +53,7 @@ CREATE TABLE notes (
     id INTEGER NOT NULL,
     kind TEXT NOT NULL,
     participant TEXT,
+    signal TEXT,
     channel TEXT,
     recording INTEGER,
     onset FLOAT,

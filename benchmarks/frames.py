@@ -1,0 +1,48 @@
+"""A station's own work per frame, beside one bare copy of a frame in pygame.
+
+Bots play a minute, with its pop-up, in a full-screen window with video on. For the 1080p figure,
+run it on such a display, or under `xvfb-run -s "-screen 0 1920x1080x24"`.
+"""
+
+import tempfile
+import timeit
+from pathlib import Path
+
+import pygame
+
+from whackamole.protocol.loader import load_protocol
+from whackamole.runner.launch import start_session
+from whackamole.runner.plan import Mode, plan_seats
+from whackamole.store import schema
+from whackamole.store.records import read_records
+
+SETTINGS = [
+    'steps=[{kind="round", level=4, probes=1}]',
+    "display.fullscreen=true",
+    "display.vsync=false",
+    "display.console=false",
+]
+
+if __name__ == "__main__":
+    for name in ("solo", "pair"):
+        protocol = load_protocol(name, SETTINGS)
+        seats = plan_seats(protocol, ["A", "B"][: protocol.players], ["sim"], [], lan=False)
+        with tempfile.TemporaryDirectory() as scratch:
+            folder, _ = start_session(
+                Path(scratch), protocol, seats, seed=1, lan=False, mode=Mode(bots=True), tell=len
+            )
+            assert folder is not None
+            with read_records(folder) as records:
+                rows = records.rows(schema.measurements)
+        figures = next(row.figures for row in rows if row.subject == "station 1")
+        one, other = (pygame.Surface(figures["size"], 0, 32) for _ in range(2))
+        copies_s = timeit.repeat("one.blit(other)", globals=globals(), number=1, repeat=300)
+        copy_ms = 1000 * sorted(copies_s)[150]
+        work, stamp = figures["work_ms"], figures["stamp_ms"]
+        print(
+            f"{name}, {figures['size']}, {figures['frames']} frames: "
+            f"work median {work['median']} ms, "
+            f"99th percentile {work['p99']} ms = {work['p99'] / copy_ms:.1f} x a bare copy "
+            f"({copy_ms:.2f} ms); flip to stamp 99th percentile {stamp['p99']} ms; "
+            f"video frames dropped {figures['video_dropped']}"
+        )

@@ -1,0 +1,41 @@
+"""What a station measures and records about its own display."""
+
+from typing import Any
+
+from pygame import FRect
+
+from whackamole.engine.canvas import Canvas
+from whackamole.engine.objects import GameObject
+from whackamole.engine.window import Window
+from whackamole.machine import display_offset_ms
+from whackamole.protocol.settings import Display
+
+_FLASH_S = 0.1
+
+
+def display_facts(window: Window, settings: Display) -> dict[str, Any]:
+    measured = None if window.headless else display_offset_ms(window.display_name)
+    return window.describe() | {"offset_ms": settings.offset_ms if measured is None else measured}
+
+
+class Photodiode(GameObject):
+    """A black square in the lower right corner, which flashes white on chosen flips."""
+
+    still = True
+
+    def __init__(self) -> None:
+        self.white = False
+        self._until = 0.0
+
+    def flash(self, now: float) -> None:
+        self._until = now + _FLASH_S
+
+    def update(self, time: float) -> None:
+        self.white = time < self._until
+
+    def state(self) -> dict[str, Any]:
+        return {"white": self.white}
+
+    def draw(self, canvas: Canvas) -> None:
+        box = FRect(canvas.view.right - 70, canvas.view.bottom - 70, 72, 72)
+        canvas.panel(box, "#ffffff" if self.white else "#000000")
