@@ -43,6 +43,9 @@ def effects() -> dict[str, tuple[Sound, float]]:
         "steal": (mix((0, note(520, 0.1, end_hz=430)), (0.1, note(410, 0.2, end_hz=260))), 0.3),
         "bonus": (tune([7, 12, 16, 19], 0.06, 0.3), 0.5),
         "fanfare": (tune([0, 4, 7, 12, 7, 12, 16], 0.12, 0.5), 0.55),
+        "chime_aloud": (tune([0, 7], 0.22, 0.9), 0.6),
+        "chime_silent": (tune([-5, -12], 0.22, 0.9), 0.6),
+        "chime_share": (tune([0, 4, 7], 0.18, 0.9), 0.6),
     }
     # A run of hits climbs a pentatonic scale.
     for step, semitone in enumerate([-5, -3, 0, 2, 4, 7, 9, 12, 14, 16]):

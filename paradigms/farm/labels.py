@@ -16,6 +16,8 @@ COLUMNS = {
     "outcome": "hit; miss if the mole escaped; unfinished if play stopped while it was up.",
     "score": "The player's own score after this mole.",
     "bonus": "Team bonus that this hit earned.",
+    "simultaneous_binary": "1 if both players' flow was high, else 0.",
+    "simultaneous_ternary": "0 own flow low; 1 own high and partner's low; 2 both high.",
     "streak": "The player's unbroken run of hits after this mole.",
 }
 

@@ -164,7 +164,7 @@ class Play(OnTheField):
 
     def bot_answer(self, bot: Bot, name: str, question: Question) -> Value:
         answer = farm_bot.answer(bot, name, self.board.level, len(self.farm.wave_s))
-        offered = [option.value for option in question.options]
+        offered = [option.value for option in question.choices]
         return answer if answer in offered else super().bot_answer(bot, name, question)
 
     def _swing(self, hole: int | None, position: Point) -> None:

@@ -7,12 +7,13 @@ from pydantic import Field
 
 from paradigms.farm.rules import SPEEDS, Tally, agreed_speed, next_level
 from paradigms.farm.settings import Farm, FarmProtocol
-from whackamole.protocol.script import Ask, Context, Outcome, Protocol, Screen, Script, Step
+from whackamole.protocol.script import Ask, Context, Cut, Outcome, Protocol, Screen, Script, Step
 from whackamole.protocol.settings import Option, Question, Seconds
 from whackamole.protocol.steps import unknown_questions
 
 Tallies = dict[str, Tally]
 
+_LEAD_UP = Cut(kind="before_popup")
 _SPEED = Question(
     prompt="@farm.vote.prompt",
     options=[Option(value=speed, label=f"@farm.vote.{speed}") for speed in SPEEDS],
@@ -98,7 +99,9 @@ class Round(Step):
                 "news": news,
             }
             ask = Ask(kind="rating", questions=context.questions(farm.questions))
-            outcome = yield Screen(scene="play", params=params, ask=ask, tags=tags, video=True)
+            outcome = yield Screen(
+                scene="play", params=params, ask=ask, tags=tags, cut=_LEAD_UP, video=True
+            )
             tallies = {who: Tally(**result) for who, result in outcome.results.items()}
             context.memory["tallies"] = tallies
             if probe < probes and farm.vote_attempts:

@@ -46,7 +46,13 @@ def write_session(
         step = store.add(
             schema.steps, position=0, name="r", kind="round", condition="", status="done"
         )
-        screen = store.add(schema.screens, step=step, tags={"round": 1, "probe": 1}, status="done")
+        screen = store.add(
+            schema.screens,
+            step=step,
+            cut={"kind": "before_popup"},
+            tags={"round": 1, "probe": 1},
+            status="done",
+        )
         for seq, (stamp, name, who, fields) in enumerate(happened, 1):
             event = Event(
                 event=name,

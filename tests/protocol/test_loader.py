@@ -23,11 +23,17 @@ def test_a_resolved_protocol_reads_back_the_same(name):
     assert parse_protocol(dump_protocol(protocol)) == protocol
 
 
-def test_pair_toml_holds_every_parameter():
-    written, resolved = tomllib.loads(PAIR), load_protocol("pair").model_dump()
+@pytest.mark.parametrize("name", bundled_protocols())
+def test_a_bundled_protocol_holds_every_parameter_that_it_uses(name):
+    written = tomllib.loads((PROTOCOLS / f"{name}.toml").read_text(encoding="utf-8"))
+    resolved = load_protocol(name).model_dump()
+    unused = () if resolved["paradigm"] == "farm" else ("segments", "video")
+    for_two = {"mouse_player", "keys", "high_from"} if resolved["players"] == 2 else set()
     for section, keys in resolved.items():
-        if isinstance(keys, dict):
-            assert set(written[section]) == set(keys)
+        if isinstance(keys, dict) and section not in unused:
+            assert (
+                set(keys) - set(written[section]) <= {"mouse_player", "keys", "high_from"} - for_two
+            )
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])

@@ -116,3 +116,10 @@ def export_segments(session, out, *options):
     table = pd.read_csv(out / "segments.csv")
     table["samples"] = [np.load(out / file) for file in table.file]
     return table, pd.read_csv(out / "excluded.csv")
+
+
+def export_tables(session, out):
+    assert main(["export", str(session), "--format", "tables", "--out", str(out)]) == 0
+    tables = {path.stem: pd.read_csv(path, low_memory=False) for path in out.glob("*.csv")}
+    assert not tables["dictionary"].description.str.contains("Not described").any()
+    return tables

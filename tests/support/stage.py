@@ -50,7 +50,7 @@ class Rig:
             while stage.bot and stage.bot.act(time):
                 for event in pygame.event.get():
                     self.send(event)
-            stage.update(time)
+        self.seating.update(time)
         self.seating.draw()
         for stage in self.seating.stages:
             stage.flipped(1000 + time, time)

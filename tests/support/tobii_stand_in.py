@@ -6,6 +6,7 @@ subscriptions, its errors and its clock are the real ones.
 
 import math
 import os
+import queue
 import sys
 import threading
 import time
@@ -21,9 +22,9 @@ def install():
     ahead_us = int(os.environ.get("STAND_IN_CLOCK_AHEAD_US", "0"))
 
     def clock():
-        answer = []
-        real("get_system_time_stamp", (), answer.append)
-        return answer[0][1] + ahead_us
+        answer = queue.SimpleQueue()
+        real("get_system_time_stamp", (), answer.put)
+        return answer.get()[1] + ahead_us
 
     def device(number):
         return {

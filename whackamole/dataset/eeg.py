@@ -1,5 +1,6 @@
 """The EEG of one stream, and exact windows cut from it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,11 +33,19 @@ class Eeg:
         measured = float(round(1 / timeline.period_s)) if timeline.period_s else 0.0
         return cls(stream, channels, timeline, next(fitting, stream.sfreq or measured))
 
-    def before(self, end: float, duration_s: float) -> NDArray[np.float32]:
-        """Channels x samples in microvolts, ending with the last sample taken before `end`."""
+    def before(
+        self, end: float, duration_s: float, *, known_jumps: Sequence[float] = ()
+    ) -> NDArray[np.float32]:
+        """Channels x samples in microvolts, ending with the last sample taken before `end`.
+
+        After a clock is set back, two samples claim each time. If the stamps were seen to go wrong
+        then, at one of `known_jumps`, the earlier sample is the true one.
+        """
         times, period_s = self.timeline.times, self.timeline.period_s
         start, count = end - duration_s, round(duration_s * self.sfreq)
-        if count < 1 or not period_s:
+        if count < 1 and period_s:
+            raise UnusableWindowError("window: it is shorter than one sample")
+        if not period_s:
             raise UnusableWindowError("gap: no EEG was recorded during the segment")
         touching = [
             run for run in self.timeline.runs if times[run.start] < end and times[run][-1] >= start
@@ -44,6 +53,8 @@ class Eeg:
         if not touching:
             raise UnusableWindowError("gap: no EEG was recorded during the segment")
         for left, right in self.timeline.gaps:
+            if right < left and end < left and any(abs(left - jump) < 2 for jump in known_jumps):
+                continue
             if right < left and right < end and left > start:
                 raise UnusableWindowError(
                     f"gap: the stream's clock jumped back by {left - right:.3f} s at {left:.3f} s"

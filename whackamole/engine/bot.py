@@ -30,6 +30,8 @@ class Bot:
         self.rng = random.Random(seed)
         self._script: Iterator[float] = iter(())
         self._due = 0.0
+        self.time = 0.0
+        """The scene's time at the current step."""
 
     def reseed(self, *purpose: object) -> None:
         """Make what follows depend on the session's seed and `purpose`, and not on timing."""
@@ -43,14 +45,17 @@ class Bot:
     def move(self, point: Point) -> None:
         _post(pygame.MOUSEMOTION, pos=self._to_window(point), rel=(0, 0), buttons=(0, 0, 0))
 
-    def click(self, point: Point) -> None:
+    def click(self, point: Point, *, button: int = 1) -> None:
         self.move(point)
         for kind in (pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP):
-            _post(kind, pos=self._to_window(point), button=1)
+            _post(kind, pos=self._to_window(point), button=button)
 
     def press(self, key: str) -> None:
         for kind in (pygame.KEYDOWN, pygame.KEYUP):
             _post(kind, key=pygame.key.key_code(key), unicode="", mod=0)
+
+    def type(self, text: str) -> None:
+        _post(pygame.TEXTINPUT, text=text)
 
     def use(self, button: Button) -> None:
         """Work a button with whichever device this seat has."""
@@ -66,6 +71,7 @@ class Bot:
         """Take one step if it is due. Deliver its events before the next, which must see them."""
         if time < self._due:
             return False
+        self.time = time
         # Lateness carries over, so that a low frame rate does not slow the bot down.
         wait_s = max(_QUICKEST_S, next(self._script, float("inf")))
         self._due = max(self._due, time - _CATCH_UP_S) + wait_s

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pygame
 from numpy.typing import ArrayLike
 from pygame import FRect
 
-from whackamole.engine import pictures, text
+from whackamole.engine import pictures, text, theme
 from whackamole.engine.painter import Box, Painter, Stroke
 from whackamole.engine.text import Style
 
@@ -20,7 +22,11 @@ _ALIGNED = {"left": 0.0, "center": 0.5, "right": 1.0}
 
 
 class Canvas:
-    def __init__(self, surface: pygame.Surface, size: Point = (WIDTH, HEIGHT)) -> None:
+    def __init__(
+        self, surface: pygame.Surface, size: Point = (WIDTH, HEIGHT), *, even: bool = False
+    ) -> None:
+        """With `even`, all is drawn in greys near one level, so that pupils see no change."""
+        self.even = even
         self.surface = surface
         self.scale = max(0.01, min(surface.width / size[0], surface.height / size[1]))
         self.view = FRect(0, 0, surface.width / self.scale, surface.height / self.scale)
@@ -71,18 +77,24 @@ class Canvas:
         self._painter.forget()
 
     def dim(self, brightness: float) -> None:
+        if self.even:
+            return
         veil = pictures.rounded(self.surface.size, 0, f"#000000{round(255 * (1 - brightness)):02x}")
         self._put(veil, 0, 0)
 
     def scenery(self, layers: Sequence[str], color: str) -> None:
         x, y, width, height = self.view
         size = self.surface.size
+        if self.even:
+            layers, color = (), theme.GREY
         self._put(pictures.scenery(tuple(layers), color, size, (x, y, width, height)), 0, 0)
 
     def sprite(
         self, name: str, center: Point, width: float, *, angle: float = 0, opacity: float = 1
     ) -> None:
         """Each new width or angle is drawn once and kept, so animate them in coarse steps."""
+        if self.even:
+            return
         picture = pictures.sprite(name, round(width * self.scale), round(angle))
         x, y = self._pixel(center)
         self._put(picture, x - picture.width // 2, y - picture.height // 2, opacity)
@@ -97,6 +109,8 @@ class Canvas:
     ) -> None:
         """A rounded rectangle. `rim` outlines it, and `lip` thickens that outline below."""
         x, y, width, height = self._rect(box)
+        if self.even:
+            color, rim = _evened(color), rim and _evened(rim)
         corner = round(radius * self.scale)
         if width > 0 and height > 0:
             edge, below = max(1, round(3 * self.scale)), round(lip * self.scale)
@@ -129,6 +143,8 @@ class Canvas:
         if not words:
             return
         x, y, width, height = self._rect(box)
+        if self.even:
+            style = replace(style, color=_evened(style.color), outline=None)
         picture = text.render(words, style, self.scale, (max(1, width), max(1, height)))
         x += round((width - picture.width) * _ALIGNED[style.align])
         self._put(picture, x, y if top else y + (height - picture.height) // 2, opacity)
@@ -163,6 +179,14 @@ class Canvas:
         scale, view = self.scale, self.view
         x, y = round((box.x - view.x) * scale), round((box.y - view.y) * scale)
         return x, y, round(box.w * scale), round(box.h * scale)
+
+
+@cache
+def _evened(color: str) -> str:
+    """A grey that is the backdrop's for light surfaces, and a little darker for ink."""
+    red, green, blue, _ = pygame.Color(color)
+    level = round(128 + 0.24 * (0.2126 * red + 0.7152 * green + 0.0722 * blue - 240))
+    return f"#{level:02x}{level:02x}{level:02x}{color[7:]}"
 
 
 def around(center: Point, width: float, height: float) -> FRect:

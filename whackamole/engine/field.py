@@ -18,6 +18,7 @@ class TextField(GameObject):
         self.focused = False
         self._caret = len(text)
         self._blink = True
+        self._composing = ""
 
     def state(self) -> dict[str, Any]:
         return {"length": len(self.text), "focused": self.focused}
@@ -31,8 +32,13 @@ class TextField(GameObject):
             self._caret = len(self.text)
         if not self.focused or action.from_mouse:
             return False
-        if action.kind == "text":
+        if action.kind == "composing":
+            self._composing = action.key
+        elif action.kind == "text":
+            self._composing = ""
             self._insert(action.key)
+        elif self._composing:
+            return True  # the input method has the keys
         elif action.key == "v" and pygame.key.get_mods() & (pygame.KMOD_CTRL | pygame.KMOD_GUI):
             self._insert(" ".join(pygame.scrap.get_text().splitlines()))
         elif action.key == "backspace" and self._caret:
@@ -43,7 +49,7 @@ class TextField(GameObject):
         else:
             moves = {"left": self._caret - 1, "right": self._caret + 1, "home": 0, "end": 10**6}
             self._caret = max(0, min(len(self.text), moves.get(action.key, self._caret)))
-        return action.key not in ("return", "tab", "escape") or action.kind == "text"
+        return action.key not in ("return", "tab", "escape") or action.kind != "key"
 
     def update(self, time: float) -> None:
         self._blink = time % 1.0 < 0.6
@@ -52,12 +58,16 @@ class TextField(GameObject):
         rim = theme.GREEN if self.focused else "#cdb98f"
         canvas.panel(self.box, theme.WHITE, radius=10, rim=rim)
         inner = self.box.inflate(-24, -6)
-        style = Style(0.5 * self.box.h, theme.INK if self.text else "#a1937a", align="left")
-        caret_x = canvas.text_size(self.text[: self._caret], style)[0] if self._caret else 0.0
+        before = self.text[: self._caret] + self._composing
+        shown = before + self.text[self._caret :]
+        style = Style(0.5 * self.box.h, theme.INK if shown else "#a1937a", align="left")
+        caret_x = canvas.text_size(before, style)[0] if before else 0.0
+        if self.focused:
+            pygame.key.set_text_input_rect((*canvas.to_window(self.box.bottomleft), 1, 1))
         x = inner.x - max(0.0, caret_x - inner.w + 4)
         with canvas.clipped(inner):
-            wide = FRect(x, inner.y, 10_000 if self.text else inner.w, inner.h)
-            canvas.text(self.text or self.hint, wide, style)
+            wide = FRect(x, inner.y, 10_000 if shown else inner.w, inner.h)
+            canvas.text(shown or self.hint, wide, style)
             if self.focused and self._blink:
                 canvas.panel(FRect(x + caret_x, inner.y + 6, 2, inner.h - 12), theme.INK)
 

@@ -12,7 +12,8 @@ _ALIASES = {"enter": "return"}
 
 @dataclass(frozen=True)
 class Input:
-    kind: Literal["move", "press", "release", "key", "text"]
+    kind: Literal["move", "press", "release", "other_press", "key", "text", "composing"]
+    """`other_press` is the right button; `composing` is an input method's unfinished text."""
     position: Point = (0.0, 0.0)
     """Of the pointer, in scene coordinates."""
     key: str = ""
@@ -21,7 +22,7 @@ class Input:
 
     @property
     def from_mouse(self) -> bool:
-        return self.kind in ("move", "press", "release")
+        return self.kind in ("move", "press", "release", "other_press")
 
 
 def read_input(event: pygame.Event, canvas: Canvas) -> Input | None:
@@ -30,6 +31,8 @@ def read_input(event: pygame.Event, canvas: Canvas) -> Input | None:
     if event.type in (pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP) and event.button == 1:
         pressed = event.type == pygame.MOUSEBUTTONDOWN
         return Input("press" if pressed else "release", canvas.from_window(event.pos))
+    if event.type == pygame.MOUSEBUTTONDOWN and event.button == 3:
+        return Input("other_press", canvas.from_window(event.pos))
     if event.type == pygame.KEYDOWN:
         # A digit is a digit on the number pad too, and on layouts that need Shift for it.
         typed: str = getattr(event, "unicode", "")
@@ -38,4 +41,6 @@ def read_input(event: pygame.Event, canvas: Canvas) -> Input | None:
         return Input("key", key=name, shift=bool(getattr(event, "mod", 0) & pygame.KMOD_SHIFT))
     if event.type == pygame.TEXTINPUT:
         return Input("text", key=event.text)
+    if event.type == pygame.TEXTEDITING:
+        return Input("composing", key=event.text)
     return None

@@ -8,10 +8,11 @@ from pygame import FRect
 from whackamole.engine import theme
 from whackamole.engine.bot import Bot
 from whackamole.engine.canvas import HEIGHT, WIDTH, around
+from whackamole.engine.field import TextField
 from whackamole.engine.input import Input
 from whackamole.engine.markers import Marker
 from whackamole.engine.scene import Scene, Seat
-from whackamole.engine.text import Style
+from whackamole.engine.text import Align, Style
 from whackamole.engine.widgets import Button, Card, Label
 from whackamole.protocol.events import ANSWER
 from whackamole.protocol.script import Ask
@@ -23,7 +24,7 @@ _CARD_WIDTH, _MARGIN = 590, 30
 
 def option_keys(question: Question) -> list[str]:
     """The key of each option: its own value if those are all digits, or else its place."""
-    values = [str(option.value) for option in question.options]
+    values = [str(option.value) for option in question.choices]
     digits = all(len(value) == 1 and value.isdigit() for value in values)
     return values if digits else [str(place) for place in range(1, len(values) + 1)]
 
@@ -45,16 +46,28 @@ class Questions(Scene):
         self._left = list(ask.questions)
         self._buttons: dict[Value, Button] = {}
         self._typed = ""
+        self._field: TextField | None = None
         self._present()
 
     def handle(self, action: Input) -> None:
-        if self.result is None and (self._shown_for() >= self.seat.protocol.popups.guard_s):
+        typing = action.kind in ("text", "composing")
+        if self.result is None and (
+            typing or self._shown_for() >= self.seat.protocol.popups.guard_s
+        ):
             super().handle(action)
+            if self._field is not None:
+                self._field.focused = self.seat.may_type
+                self._buttons["ok"].enabled = bool(self._field.text.strip())
 
     def update(self) -> None:
         timeout_s = self.seat.protocol.popups.timeout_s
         if self.result is None and self._ask.kind != "form" and self._shown_for() >= timeout_s:
             self._answer(None)
+        if self._field is not None:
+            self._field.focused = self.seat.may_type
+            self._field.hint = self.say(
+                "@question.type" if self.seat.may_type else "@question.turn"
+            )
 
     def autoplay(self, bot: Bot) -> Iterator[float]:
         popups = self.seat.protocol.popups
@@ -71,9 +84,15 @@ class Questions(Scene):
             stamp = self._card.shown_stamp or 0.0
             while not bot.signal_saved(stamp) and self._shown_for() < popups.timeout_s / 2:
                 yield 0.05
+            if question.kind == "text":
+                while self._left[:1] == [name] and not self.seat.may_type:
+                    yield 0.1
+                bot.type(str(value))
+                yield 0.5
+                value = "ok"
             if self._left[:1] == [name]:
                 typed: list[Value] = [*("clear" for _ in self._typed), *str(value), "ok"]
-                for key in [value] if question.kind == "choice" else typed:
+                for key in typed if question.kind == "number" else [value]:
                     bot.use(self._buttons[key])
             yield 0.05
 
@@ -86,6 +105,7 @@ class Questions(Scene):
         self.seat.markers.append(Marker(ANSWER, self.seat.origin, fields, self._card.shown_stamp))
         if value is not None:
             self.play("tap")
+        self.seat.wants_to_type, self._field = False, None
         if self._left:
             self._present()
         else:
@@ -97,7 +117,8 @@ class Questions(Scene):
         note = self.say("@question.late") if self._late else ""
         note = note or self._ask.notes.get(self.seat.participant, "")
         skippable = question.optional and self._ask.kind == "form"
-        rows = (len(question.options) if question.kind == "choice" else 5) + skippable
+        rows = {"number": 5, "likert": 2, "text": 2}.get(question.kind, len(question.choices))
+        rows += skippable
         pitch = min(70.0, 600 / rows)
         head = 126 + 66 * bool(note)
         box = around((WIDTH / 2, HEIGHT / 2 + 30), _CARD_WIDTH, head + rows * pitch + 22)
@@ -112,21 +133,62 @@ class Questions(Scene):
         places = [FRect(x, box.y + head + row * pitch, width, pitch - 12) for row in range(rows)]
         if question.kind == "choice":
             for option, key, place in zip(
-                question.options, option_keys(question), places, strict=False
+                question.choices, option_keys(question), places, strict=False
             ):
                 self._button(option.value, option_label(self.seat, question, option), place, key)
         else:
-            self._keypad(question, places)
+            lay_out = {"number": self._keypad, "likert": self._scale, "text": self._line}
+            lay_out[question.kind](question, places)
         if skippable:
             skip = partial(self._answer, None)
             label, keyboard = self.say("@question.skip"), self.seat.controls == "keyboard"
-            self.add(Button(label, places[-1], skip, keys=["n"], show_key=keyboard, size=22))
+            self.add(
+                Button(
+                    label,
+                    places[-1],
+                    skip,
+                    keys=["tab" if question.kind == "text" else "n"],
+                    show_key=keyboard,
+                    size=22,
+                )
+            )
 
     def _button(self, value: Value, label: str, box: FRect, key: str) -> None:
         keyboard = self.seat.controls == "keyboard"
         button = Button(label, box, partial(self._answer, value), keys=[key], show_key=keyboard)
         button.lights_up = not self.seat.shares_window
         self._buttons[value] = self.add(button)
+
+    def _scale(self, question: Question, places: list[FRect]) -> None:
+        row, pitch = places[0], (places[0].w + 8) / len(question.choices)
+        for place, option in enumerate(question.choices):
+            box = FRect(row.x + place * pitch, row.y, pitch - 8, row.h)
+            answer = partial(self._answer, option.value)
+            button = Button(option.label, box, answer, keys=[option.label], size=30)
+            button.lights_up = not self.seat.shares_window
+            self._buttons[option.value] = self.add(button)
+        ends: tuple[tuple[str, Align, float], ...] = (
+            (question.low, "left", 0),
+            (question.high, "right", 0.55),
+        )
+        for words, align, shift in ends:
+            box = FRect(row.x + shift * row.w, places[1].y - 4, 0.45 * row.w, row.h)
+            self.add(Label(self.say(words), box, Style(22, theme.FAINT, "bold", align), top=True))
+
+    def _line(self, question: Question, places: list[FRect]) -> None:
+        field = self._field = self.add(TextField(places[0]))
+        self.seat.wants_to_type = True
+        self._buttons["ok"] = self.add(
+            Button(
+                self.say("@question.ok"),
+                places[1].inflate(-240, 0),
+                lambda: self._answer(field.text.strip()),
+                keys=["return"],
+                show_key=self.seat.controls == "keyboard",
+                primary=True,
+            )
+        )
+        self._buttons["ok"].enabled = False
 
     def _keypad(self, question: Question, places: list[FRect]) -> None:
         limits = self.say("@question.range", low=question.minimum, high=question.maximum)

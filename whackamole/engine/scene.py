@@ -13,6 +13,7 @@ from whackamole.protocol.events import TRIAL
 from whackamole.protocol.script import Protocol
 from whackamole.protocol.settings import Controls, Question, Value
 from whackamole.protocol.texts import Texts
+from whackamole.streams import StreamIdentity
 
 if TYPE_CHECKING:
     from whackamole.engine.bot import Bot
@@ -34,6 +35,10 @@ class Seat:
     video_folder: Path | None = None
     pointer: Point | None = None
     """Where the mouse last was, in scene coordinates."""
+    eeg_stream: StreamIdentity | None = None
+    wants_to_type: bool = False
+    may_type: bool = False
+    """There is one keyboard, so players who share a window take turns to type."""
     device_request: dict[str, Any] = field(default_factory=dict)
     """For this player's eye tracker, with an `id` that its answer in `device_reply` repeats."""
     device_reply: Mapping[str, Any] = field(default_factory=dict)
@@ -64,6 +69,9 @@ class Scene(Layer):
         if self.result is None:
             self.result = result
 
+    def close(self) -> None:
+        """Let go of anything that the scene holds, when another replaces it."""
+
     def mark(self, event: str, /, **fields: Any) -> None:
         """An event of your own, stamped with the input being handled, or else the next flip."""
         self.seat.markers.append(Marker(event, self.seat.origin, fields))
@@ -73,7 +81,10 @@ class Scene(Layer):
         self.seat.markers.append(Marker(TRIAL, self.seat.origin, fields, stimulus.shown_stamp))
 
     def share(self, **values: Any) -> None:
-        """Let partners' scenes read these in `seat.team`, and the researcher on the console."""
+        """Let partners' scenes read these in `seat.team`.
+
+        The console shows them too, but for those whose names start with `_`.
+        """
         self.seat.shared = self.seat.shared | values
 
     def play(self, sound: str) -> None:
@@ -90,4 +101,6 @@ class Scene(Layer):
         if question.kind == "number":
             span = question.maximum - question.minimum
             return question.minimum + round(span * bot.rng.uniform(0.02, 0.2))
-        return bot.rng.choice(question.options).value
+        if question.kind == "text":
+            return f"Typed by a bot ({bot.rng.randrange(100)})"
+        return bot.rng.choice(question.choices).value

@@ -1,23 +1,31 @@
 """Sound effects. With no audio device the game is silent, and otherwise the same."""
 
 import logging
+import time
 
+import numpy as np
 import pygame
+from numpy.typing import NDArray
 
 from whackamole.resources import ASSETS
 
 log = logging.getLogger(__name__)
+
+RATE = 44_100
+_PREPARE_S = 0.04
 
 
 class Speaker:
     def __init__(self, *, enabled: bool, volume: float = 1.0) -> None:
         self._sounds: dict[str, pygame.mixer.Sound] = {}
         self._volume = volume
+        self.music_playing = False
         if not enabled:
             return
         try:
-            pygame.mixer.init(44_100, -16, 2, 512)
+            pygame.mixer.init(RATE, -16, 2, 512, allowedchanges=0)
             pygame.mixer.set_num_channels(24)
+            pygame.mixer.set_reserved(1)
             for path in (ASSETS / "sounds").glob("*.wav"):
                 self._sounds[path.stem] = pygame.mixer.Sound(path)
         except (pygame.error, NotImplementedError) as error:
@@ -33,3 +41,20 @@ class Speaker:
         if channel is not None:
             channel.set_volume(self._volume * min(1, 1 - pan), self._volume * min(1, 1 + pan))
         return channel is not None
+
+    def play_music(self, samples: NDArray[np.float32], now_s: float) -> None:
+        """Play mono `samples` as if they had begun `now_s` ago."""
+        called = time.perf_counter()
+        # Handing samples over takes a while, so it aims ahead and waits out the difference.
+        ahead_s = _PREPARE_S + 2e-4 * len(samples) / RATE
+        first = round((now_s + ahead_s) * RATE)
+        mono = np.pad(samples[max(0, first) :], (max(0, -first), 1)) * (32_767 * self._volume)
+        music = pygame.mixer.Sound(buffer=np.repeat(mono.astype(np.int16), 2).data)
+        time.sleep(max(0.0, called + ahead_s - time.perf_counter()))
+        pygame.mixer.Channel(0).play(music)
+        self.music_playing = True
+
+    def stop_music(self) -> None:
+        if self.music_playing:
+            pygame.mixer.Channel(0).stop()
+            self.music_playing = False

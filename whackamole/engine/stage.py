@@ -51,7 +51,8 @@ class Stage:
         """`answered` is given when only the questions are left, after an interruption."""
         seat = self.seat
         seat.origin = Origin(seat.participant, screen_id, screen.tags)
-        seat.shared, seat.team = {}, {}
+        seat.shared, seat.team, seat.wants_to_type = {}, {}, False
+        seat.speaker.stop_music()
         self._mark(SCREEN_STARTED, step=step, scene=screen.scene)
         self._ask, self._late = screen.ask, answered is not None and screen.scene != "blank"
         if screen.ask and answered is not None:
@@ -60,6 +61,7 @@ class Stage:
         self.overlay, self._done_at, self._open, self._playing = None, None, True, True
         if screen.scene is not None or answered is not None:
             name = screen.scene if answered is None and screen.scene else "blank"
+            self.scene.close()
             self.scene = self._make(name, screen.params if answered is None else {})
             self._dimmed = False
             if self.bot is not None:
@@ -119,6 +121,7 @@ class Stage:
 
     def _leave_scene(self, time: float) -> None:
         self._playing = False
+        self.seat.speaker.stop_music()
         if self._has_scene:
             self._mark(SCENE_DONE, result=self.scene.result)
         if self._ask is not None and self._ask.questions:

@@ -1,34 +1,23 @@
-"""Text as pictures: in a font that has its glyphs, wrapped and shrunk to fit its box."""
+"""Text as pictures, wrapped and shrunk to fit its box."""
 
-from collections.abc import Iterator
+import re
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Literal
 
-import font_fredoka_one
-import font_source_sans_pro
 import pygame
-import pygame.freetype
 
 from whackamole.engine import theme
+from whackamole.engine.fonts import Face, font_for, load_font
 
-Face = Literal["body", "bold", "title"]
 Align = Literal["left", "center", "right"]
 
-_BUNDLED = {
-    "body": [font_source_sans_pro.font_files_ttf["SourceSansPro"]],
-    "bold": [font_source_sans_pro.font_files_ttf["SourceSansProSemibold"]],
-    "title": [
-        font_fredoka_one.font_files["FredokaOne"],
-        font_source_sans_pro.font_files_ttf["SourceSansProBold"],
-    ],
-}
-_SYSTEM = (
-    "notosanscjksc notosanssc microsoftyahei microsoftyaheiui pingfangsc hiraginosansgb stheiti "
-    "sourcehansanssc wenquanyimicrohei wenquanyizenhei simhei simsun droidsansfallback "
-    "arialunicodems notosans dejavusans segoeui"
-)
 _ALIGN = {"left": pygame.FONT_LEFT, "center": pygame.FONT_CENTER, "right": pygame.FONT_RIGHT}
+_WIDE = "\u2e80-\u9fff\uf900-\ufaff\uff00-\uffef"
+_OPENS = "\u201c\u2018\uff08\u300a\u300c"
+_CLOSES = "\u3001\u3002\uff0c\uff01\uff1f\uff1a\uff1b\uff09\u300b\u300d\u201d\u2019\u2026"
+# A line may break after a space or a Chinese character, but not away from its punctuation.
+_PIECE = re.compile(f"[{_OPENS}]*(?:[{_WIDE}]|[^ {_WIDE}]+)[{_CLOSES}]* *| +")
 
 
 @dataclass(frozen=True)
@@ -41,23 +30,24 @@ class Style:
 
 
 @lru_cache(maxsize=768)
-def render(text: str, style: Style, scale: float, box: tuple[int, int] | None) -> pygame.Surface:
+def render(text: str, style: Style, scale: float, box: tuple[int, int]) -> pygame.Surface:
     """`box` is in pixels. The text wraps at its width, and shrinks until it fits its height."""
-    text = "".join(c for c in text.expandtabs(4) if c == "\n" or c >= " ")
-    path = font_for(text, style.face) or _BUNDLED[style.face][-1]
-    pixels = max(4, round(style.size * scale))
+    text = "".join(c for c in text.expandtabs(4) if c == "\n" or c.isprintable() or c.isspace())
+    path, pixels = font_for(text, style.face), max(4, round(style.size * scale))
     while True:
-        font = _font(path, pixels)
-        font.align = _ALIGN[style.align]
-        wrap = box[0] if box and ("\n" in text or font.size(text)[0] > box[0]) else 0
-        picture = font.render(text, True, style.color, wraplength=wrap)
-        if not box or picture.height <= box[1] or pixels <= 4:
+        font = load_font(path, pixels)
+        rim = max(1, round(pixels / 13)) if style.outline else 0
+        lines, cut = wrap(text, font, box[0] - 2 * rim)
+        height = font.get_height() + font.get_linesize() * (len(lines) - 1) + 2 * rim
+        # A word is cut in two only when making it smaller has not helped.
+        if pixels <= 4 or (height <= box[1] and (not cut or pixels < 0.6 * style.size * scale)):
             break
         pixels = min(pixels - 1, round(pixels * 0.94))
+    font.align = _ALIGN[style.align]
+    picture = font.render("\n".join(lines), True, style.color)
     if style.outline is None:
         return picture
-    rim = max(1, round(pixels / 13))
-    shadow = font.render(text, True, style.outline, wraplength=wrap)
+    shadow = font.render("\n".join(lines), True, style.outline)
     both = pygame.Surface((picture.width + 2 * rim, picture.height + 2 * rim), pygame.SRCALPHA)
     for step in range(12):
         offset = pygame.Vector2(rim, 0).rotate(30 * step)
@@ -66,37 +56,21 @@ def render(text: str, style: Style, scale: float, box: tuple[int, int] | None) -
     return both
 
 
-def font_for(text: str, face: Face = "body") -> str | None:
-    """The file of the first font that can draw all of `text`, if this computer has one."""
-    if text.isascii():
-        return str(_BUNDLED[face][0])
-    needed = {character for character in text if not character.isspace()}
-    return next((p for p in _fonts(face) if all(_has(p, c) for c in needed)), None)
-
-
-def _fonts(face: Face) -> Iterator[str]:
-    yield from _BUNDLED[face]
-    yield from _system_fonts()
-
-
-@cache
-def _system_fonts() -> list[str]:
-    pygame.font.init()
-    return [path for name in _SYSTEM.split() if (path := pygame.font.match_font(name))]
-
-
-@cache
-def _has(path: str, character: str) -> bool:
-    return _outlines(path).get_metrics(character)[0] is not None
-
-
-@cache
-def _outlines(path: str) -> pygame.freetype.Font:
-    pygame.freetype.init()
-    return pygame.freetype.Font(path, 16)
-
-
-@lru_cache(maxsize=64)
-def _font(path: str, pixels: int) -> pygame.font.Font:
-    pygame.font.init()
-    return pygame.font.Font(path, pixels)
+def wrap(text: str, font: pygame.font.Font, width: int) -> tuple[list[str], bool]:
+    """The lines, and whether a word had to be cut."""
+    lines, cut = [], False
+    for paragraph in text.split("\n"):
+        if font.size(paragraph)[0] <= width:
+            lines.append(paragraph)
+            continue
+        line = ""
+        for piece in _PIECE.findall(paragraph):
+            too_long = font.size(piece.rstrip())[0] > width
+            cut |= too_long
+            for part in piece if too_long else [piece]:
+                if line and font.size((line + part).rstrip())[0] > width:
+                    lines.append(line.rstrip())
+                    line = ""
+                line += part
+        lines.append(line.rstrip())
+    return lines, cut

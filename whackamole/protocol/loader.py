@@ -14,7 +14,7 @@ from whackamole.protocol.overrides import apply_override
 from whackamole.protocol.paradigm import Paradigm, find_paradigm, installed_paradigms
 from whackamole.protocol.script import FORMAT, Protocol, Step
 from whackamole.protocol.steps import STANDARD_STEPS
-from whackamole.protocol.texts import flatten, load_texts
+from whackamole.protocol.texts import flatten, load_texts, own_text, text_problem
 from whackamole.resources import PROTOCOLS
 from whackamole.textfile import read_toml
 
@@ -131,7 +131,7 @@ def _cross_check(protocol: Protocol) -> Iterator[tuple[str, str]]:
     except InputError as error:
         yield "language", str(error)
         return
-    changes = dict(flatten(protocol.text))
+    changes = own_text(protocol.text, protocol.language)
     data = protocol.model_dump(exclude={"text"})
     data["steps"] = {step["name"]: step for step in data["steps"]}
     used = {key: text[1:] for key, text in flatten(data) if str(text).startswith("@")}
@@ -141,5 +141,5 @@ def _cross_check(protocol: Protocol) -> Iterator[tuple[str, str]]:
     for entry, text in changes.items():
         if entry not in bundled and entry not in used.values():
             yield f"text.{entry}", f"nothing shows this text. {suggest(entry, bundled)}"
-        elif not isinstance(text, str):
-            yield f"text.{entry}", 'should be text in "quotes".'
+        elif problem := text_problem(text, bundled.get(entry)):
+            yield f"text.{entry}", problem

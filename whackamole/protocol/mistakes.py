@@ -31,7 +31,8 @@ def explain(error: ValidationError, model: type[BaseModel]) -> Iterator[tuple[st
         elif found["type"] == "value_error":
             yield key, f"{found['ctx']['error']}."
         else:
-            wanted = _WANTED.get(found["type"]) or found["msg"].removeprefix("Input ")
+            named = "A-Za-z" in str(found.get("ctx")) or found["type"] != "string_pattern_mismatch"
+            wanted = (named and _WANTED.get(found["type"])) or found["msg"].removeprefix("Input ")
             wanted = wanted.partition(" after validation")[0]
             yield key, f"{wanted[0].lower()}{wanted[1:]}; found {str(found['input'])[:60]!r}."
 

@@ -12,7 +12,7 @@ from whackamole.protocol.settings import Value
 
 GROUP = "whackamole.paradigms"
 
-Labels = dict[str, Value | None]
+Labels = dict[str, Value | float | None]
 
 
 @dataclass(frozen=True)

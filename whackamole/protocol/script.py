@@ -41,6 +41,26 @@ class Ask(BaseModel):
     """A line above the question, by participant."""
 
 
+class Cut(BaseModel):
+    """Which of a screen's EEG an export turns into segments.
+
+    `before_popup`: the protocol's `segments.window_s` before each player's rating pop-up.
+    `scene`: the scene's first `duration_s`, on one time base for all players.
+    `trials`: each trial, from when its stimulus appeared until it was reported.
+    """
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    kind: Literal["before_popup", "scene", "trials"]
+    duration_s: float = 0.0
+
+    @model_validator(mode="after")
+    def _has_length(self) -> Self:
+        if (self.kind == "scene") != (self.duration_s > 0):
+            raise ValueError("a cut has a duration_s if, and only if, its kind is 'scene'")
+        return self
+
+
 class Screen(BaseModel):
     """The unit that is stored, repeated or resumed as a whole: a scene, then its questions."""
 
@@ -53,7 +73,10 @@ class Screen(BaseModel):
     ask: Ask | None = None
     tags: dict[str, Value] = {}
     """Columns that its trials, answers and markers get, such as `round` and `probe`."""
+    cut: Cut | None = None
     video: bool = False
+    tally: str | None = None
+    """What the researcher can count for each player at the console, such as `idea`."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +135,15 @@ class Step(Section):
     name: Name
     condition: str = ""
 
+    @property
+    def offers_repeat(self) -> bool:
+        """Whether a dropout of EEG spoils all of it, so that the researcher is offered a repeat."""
+        return False
+
+    def unfold(self, protocol: "Protocol", design: Mapping[str, Any]) -> Sequence["Step"]:
+        """The steps that stand in its place, where the session's design decides their order."""
+        return [self]
+
     def run(self, context: Context) -> Script:
         raise NotImplementedError
 
@@ -141,6 +173,9 @@ class Protocol(Section):
     questions: dict[Name, Question] = Field(default_factory=dict)
     text: dict[str, Any] = Field(default_factory=dict)
     steps: list[SerializeAsAny[Step]] = Field(min_length=1)
+
+    def unfolded(self, design: Mapping[str, Any]) -> list[Step]:
+        return [part for step in self.steps for part in step.unfold(self, design)]
 
     @model_validator(mode="after")
     def _distinct_steps(self) -> Self:

@@ -1,6 +1,6 @@
 """The sections that every protocol file has."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
 
@@ -25,6 +25,7 @@ class Display(Section):
     volume: float = Field(default=0.6, ge=0, le=1)
     mouse_player: Literal[1, 2] = 1
     console: bool = True
+    even_brightness: bool = False
     photodiode: bool = False
     offset_ms: float = Field(default=0.0, ge=-500, le=500)
 
@@ -84,12 +85,29 @@ class Option(Section):
 class Question(Section):
     """One item of a pop-up, a vote or a questionnaire."""
 
-    kind: Literal["choice", "number"] = "choice"
+    kind: Literal["choice", "likert", "number", "text"] = "choice"
     prompt: str
     options: list[Option] = Field(default=[], max_length=9)
     minimum: int = Field(default=0, ge=0)
     maximum: int = Field(default=999, ge=0)
+    low: str = ""
+    """For a Likert item, the words at its lower end; `high` has those at its upper end."""
+    high: str = ""
     optional: bool = False
+
+    @property
+    def choices(self) -> list[Option]:
+        """What there is to choose from; nothing if the answer is typed."""
+        if self.kind == "likert":
+            points = range(self.minimum, self.maximum + 1)
+            return [Option(value=point, label=str(point)) for point in points]
+        return self.options
+
+    @model_validator(mode="before")
+    @classmethod
+    def _seven_points_unless_told(cls, data: Any) -> Any:
+        likert = isinstance(data, dict) and data.get("kind") == "likert"
+        return {"minimum": 1, "maximum": 7} | data if likert else data
 
     @model_validator(mode="after")
     def _answerable(self) -> Self:
@@ -100,4 +118,10 @@ class Question(Section):
             raise ValueError("two options have the same value. Give each its own")
         if self.minimum > self.maximum:
             raise ValueError("minimum is above maximum. Swap them")
+        if self.kind == "likert" and not self.minimum < self.maximum <= 9:
+            raise ValueError("a likert item needs two or more points from 0 to 9. Change maximum")
+        if self.options and self.kind != "choice":
+            raise ValueError(
+                f'a {self.kind} item has no options. Remove them, or use kind "choice"'
+            )
         return self

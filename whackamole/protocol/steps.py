@@ -79,6 +79,18 @@ class Rest(Step):
         yield Screen(scene="rest", params={"duration_s": self.duration_s, "text": self.text})
 
 
+class SignalDemo(Step):
+    """Each player sees their own EEG while they blink, clench and move, and then sit still."""
+
+    prompts: list[str] = Field(
+        default=["@demo.still", "@demo.blink", "@demo.jaw", "@demo.head", "@demo.again"],
+        min_length=1,
+    )
+
+    def run(self, context: Context) -> Script:
+        yield Screen(scene="signal_demo", params={"prompts": self.prompts})
+
+
 class Calibration(Step):
     """Calibrates each Tobii eye tracker. With none in the session, it does nothing."""
 
@@ -119,5 +131,6 @@ STANDARD_STEPS: dict[str, type[Step]] = {
     "baseline": Baseline,
     "rest": Rest,
     "calibration": Calibration,
+    "signal_demo": SignalDemo,
     "review": Review,
 }

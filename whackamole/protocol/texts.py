@@ -3,9 +3,11 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from whackamole.errors import InputError, suggest
+from whackamole.machine import home
 from whackamole.resources import ASSETS
 from whackamole.textfile import read_toml
 
@@ -23,15 +25,54 @@ class Texts:
 
 
 def languages() -> list[str]:
-    return sorted(path.stem for path in (ASSETS / "text").glob("*.toml"))
+    return sorted({path.stem for folder in _folders() for path in folder.glob("*.toml")})
 
 
 def load_texts(language: str, changes: Mapping[str, Any] | None = None) -> Texts:
-    """The bundled text of `language`, with a protocol's `[text]` table laid over it."""
+    """Each over the one before: English, the bundled `language`, the lab's file, and `changes`."""
+    return Texts(
+        _read(ASSETS / "text/en.toml") | translated(language) | own_text(changes, language)
+    )
+
+
+def translated(language: str) -> dict[str, str]:
     if language not in languages():
-        raise InputError(f"there is no text in '{language}'. {suggest(language, languages())}")
-    bundled = read_toml(ASSETS / "text" / f"{language}.toml")
-    return Texts(dict(flatten(bundled)) | dict(flatten(changes or {})))
+        raise InputError(
+            f"there is no text in '{language}'. {suggest(language, languages())} "
+            f"To add it, put {language}.toml in {_folders()[-1]}."
+        )
+    english, entries = _read(ASSETS / "text/en.toml"), {}
+    for path in (folder / f"{language}.toml" for folder in _folders()):
+        for key, text in _read(path).items() if path.exists() else ():
+            if key not in english:
+                raise InputError(f"{path}: {key}: nothing shows this text. {suggest(key, english)}")
+            if problem := text_problem(text, english[key]):
+                raise InputError(f"{path}: {key}: {problem}")
+            entries[key] = text
+    return entries
+
+
+def own_text(changes: Mapping[str, Any] | None, language: str) -> dict[str, Any]:
+    """Of a protocol's `[text]`, what is for every language, under what is for this one."""
+    changes, known = changes or {}, languages()
+    common = {key: value for key, value in changes.items() if key not in known}
+    return dict(flatten(common)) | dict(flatten(changes.get(language, {})))
+
+
+def text_problem(text: object, english: str | None) -> str | None:
+    if not isinstance(text, str):
+        return 'should be text in "quotes".'
+    known = _PLACEHOLDER.findall(english or text)
+    unknown = [name for name in _PLACEHOLDER.findall(text) if known and name not in known]
+    return f"nothing fills in {{{unknown[0]}}}. {suggest(unknown[0], known)}" if unknown else None
+
+
+def _folders() -> list[Path]:
+    return [ASSETS / "text", home() / "text"]
+
+
+def _read(path: Path) -> dict[str, str]:
+    return dict(flatten(read_toml(path)))
 
 
 def flatten(tree: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -18,6 +18,7 @@ from whackamole.streams import StreamIdentity, look_for
 log = logging.getLogger(__name__)
 
 _OFFSET_EVERY_S = 5.0
+_WOBBLE_S = 0.25
 _PULL = 1024
 _A_DAY_S = 86_400.0
 
@@ -42,6 +43,8 @@ class TrackStatus:
     lag_s: float | None = None
     """How old the newest sample was, by its stamp, when it came."""
     unix_stamps: bool = False
+    broke_at: float | None = None
+    """When its stamps last skipped. A quick guess: an export looks properly."""
 
 
 class Track:
@@ -64,6 +67,9 @@ class Track:
         self._count, self._first, self._last = 0, 0.0, 0.0
         self._heard: float | None = None
         self._heard_at = 0.0
+        self._period_s = 0.0
+        self._steady = True
+        self._broke_at: float | None = None
         self._closed = threading.Event()
         threading.Thread(target=self._keep_connected, daemon=True).start()
 
@@ -118,6 +124,7 @@ class Track:
             round_trip_s=self._round_trip_s,
             lag_s=self._heard_at - self.reached()[0] if timed and self._count else None,
             unix_stamps=self._unix_stamps,
+            broke_at=self._broke_at,
         )
 
     def _encode(self, stamps: Any, values: Any) -> list[bytes]:
@@ -129,11 +136,19 @@ class Track:
         if not self._count:
             self._first = float(stamps[0])
             self._unix_stamps = abs(self._first - time.time()) < _A_DAY_S
+        elif self._regular:
+            self._look_for_break(stamps)
         self._count += len(stamps)
         self._last = float(stamps[-1])
         self._heard, self._heard_at = time.monotonic(), self._clock.now()
         encode = xdf.string_samples if values.dtype == np.object_ else xdf.numeric_samples
         return [encode(self.id, stamps, values)]
+
+    def _look_for_break(self, stamps: Any) -> None:
+        over_s = float(stamps[-1]) - self._last - len(stamps) * self._period_s
+        self._steady &= over_s > -0.5 * self._period_s
+        if over_s > (0.6 * self._period_s if self._steady else _WOBBLE_S):
+            self._broke_at = self._clock.now()
 
     def _in_turn(self, marker: bytes) -> bool:
         assert self._next_seq is not None
@@ -192,6 +207,7 @@ class Track:
         if self._header is None:
             self._shape = (info.channel_count(), info.channel_format())
             self._regular = info.nominal_srate() > 0
+            self._period_s = 1 / info.nominal_srate() if self._regular else 0.0
             self._header = info.as_xml()
         log.info("subscribed to %s", StreamIdentity.of(info))
         self._inlet = inlet

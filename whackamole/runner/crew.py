@@ -14,7 +14,7 @@ from whackamole.runner.salvage import salvage
 from whackamole.runner.signals import Signals
 from whackamole.runner.take import Take
 from whackamole.store import schema
-from whackamole.streams import NOT_FOUND_HINT
+from whackamole.streams import NOT_FOUND_HINT, StreamIdentity
 
 _CONSOLE_HEAD_START_S = 4.0
 _UNKNOWN_CLOCK_S = 5.0
@@ -38,6 +38,7 @@ class Crew:
         self._awaiting: Hold | None = "starting"
         self._patience = 0.0
         self._restarts: list[float] = []
+        self._notices: dict[StreamIdentity, int] = {}
 
     def start(self) -> None:
         run = self._run
@@ -153,6 +154,9 @@ class Crew:
         if error:
             raise WhackamoleError(error)
 
+    def await_signals(self) -> None:
+        self._await("device")
+
     def _await(self, reason: Hold) -> None:
         """Stay paused until every stream flows, but go on without one that never returns."""
         self._awaiting = reason if self.began else "starting"
@@ -220,7 +224,8 @@ class Crew:
                     line.down_since = time.monotonic()
                     self._await("device")
                     spoiled = True
-            if offer.notices > line.offer.notices:
+            if offer.notices > self._notices.get(offer.identity, 0):
+                self._notices[offer.identity] = offer.notices
                 self._notebook.write("fault", f"{line.label}: {offer.notice}.")
             line.offer = offer
         return spoiled

@@ -11,6 +11,7 @@ from pathlib import Path
 from whackamole import lsl
 from whackamole.clock import Clock
 from whackamole.devices.sources import Source
+from whackamole.engine.fonts import check_glyphs
 from whackamole.engine.window import Window
 from whackamole.errors import InputError, WhackamoleError
 from whackamole.interrupt import interruptible
@@ -53,6 +54,7 @@ def join_session(
             seats = [s.model_copy(update=sources) for s in welcome.seats if s.station != 1]
             bots = bots or (welcome.bots and (headless or welcome.clock.speed != 1))
             Mode(bots, headless, welcome.clock.speed).check(seats)
+            check_glyphs(welcome.texts.values())
             clock = _own_clock(welcome.clock, client)
             spool = _spool(directory, welcome.session)
             signals = Signals(

@@ -13,7 +13,7 @@ from whackamole.interrupt import interruptible
 from whackamole.process import LOG_FORMAT
 from whackamole.protocol.loader import load_stored_protocol
 from whackamole.protocol.script import Protocol
-from whackamole.protocol.texts import Texts, load_texts
+from whackamole.protocol.texts import Texts, flatten, load_texts, own_text, translated
 from whackamole.runner import plan
 from whackamole.runner.conductor import Conductor
 from whackamole.runner.link.addresses import invitation
@@ -43,6 +43,7 @@ def start_session(
 ) -> tuple[SessionFolder | None, State]:
     """The folder is None if the session was given up before its first screen."""
     found = _prepare(protocol, seats, lan, mode)
+    _check_text(protocol, tell)
     ids = [seat.participant for seat in seats]
     earlier = plan.earlier_sessions(directory)
     for folder, _, people in earlier:
@@ -99,6 +100,17 @@ def _prepare(
     return find_streams([seat for seat in seats if seat.station == LOCAL], protocol)
 
 
+def _check_text(protocol: Protocol, tell: Tell) -> None:
+    from whackamole.engine.fonts import check_glyphs
+
+    entries = load_texts(protocol.language, protocol.text).entries
+    literal = (text for _, text in flatten(protocol.model_dump(include={"questions", "steps"})))
+    check_glyphs([*entries.values(), *map(str, literal)])
+    own = translated(protocol.language) | own_text(protocol.text, protocol.language)
+    if missing := [key for key in entries if key not in own]:
+        tell(f"Note: {len(missing)} texts, such as {missing[0]}, show in English.")
+
+
 def _conduct(
     folder: SessionFolder,
     protocol: Protocol,
@@ -117,6 +129,7 @@ def _conduct(
             folder=folder,
             store=store,
             protocol=protocol,
+            steps=protocol.unfolded(facts["design"]),
             # The session's own sentences, over any that a later release has added.
             texts=Texts(dict(load_texts("en").entries) | facts["texts"]),
             seats=plan.stored_seats(store),

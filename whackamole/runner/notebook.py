@@ -1,6 +1,7 @@
 """The session's notes: what the researcher remarked or did, and what went wrong."""
 
 import logging
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -11,25 +12,31 @@ from whackamole.store.writer import Store
 
 log = logging.getLogger(__name__)
 
-_BY_RESEARCHER = ("note", "bad")
+_BY_RESEARCHER = ("note", "bad", "tally")
 
 
 class Notebook:
     def __init__(self, store: Store, clock: Clock, tell: Callable[[str], object]) -> None:
         self._store, self._clock, self._tell = store, clock, tell
         self.recording = 0
+        self.screen: int | None = None
+        self.tallies: dict[str, int] = {}
+        """By participant, on the current screen."""
         self.recent: list[dict[str, Any]] = []
         self._refresh()
 
     def write(self, kind: str, text: str, **about: Any) -> int:
-        """`kind` is the researcher's `note` or `bad`, or `action`, `fault`, `gap` or `clock`."""
+        """`kind` is one of the researcher's, or `action`, `fault`, `gap` or `clock`."""
         log.info("%s: %s", kind, text)
         if kind not in _BY_RESEARCHER:
             self._tell(text)
-        when = {"recording": self.recording, "onset": self._clock.now()}
+        when = {"recording": self.recording, "screen": self.screen, "onset": self._clock.now()}
         note = self._store.add(schema.notes, kind=kind, text=text, **(when | about))
         self._refresh()
         return note
+
+    def turn_to(self, screen: int) -> None:
+        self.screen, self.tallies = screen, {}
 
     def close(self, note: int) -> None:
         """End a stretch now."""
@@ -55,5 +62,7 @@ class Notebook:
 
     def _refresh(self) -> None:
         rows = [row._asdict() for row in self._store.rows(schema.notes)]
+        counted = (r for r in rows if (r["kind"], r["screen"]) == ("tally", self.screen))
+        self.tallies = dict(Counter(str(row["participant"]) for row in counted))
         shown = [row for row in rows[:-20] if row["kind"] == "bad"] + rows[-20:]
         self.recent = [row | {"current": row["recording"] == self.recording} for row in shown]

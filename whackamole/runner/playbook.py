@@ -19,6 +19,7 @@ class Playbook:
     def __init__(self, store: Store, protocol: Protocol, texts: Texts) -> None:
         self._store, self._protocol, self._texts = store, protocol, texts
         self._people = [row.id for row in store.participants()]
+        self.steps = protocol.unfolded(store.provenance()["design"])
         self._numbers = count(1)
         self._cues: Iterator[Cue] = iter(())
         self.cue: Cue | None = None
@@ -70,7 +71,7 @@ class Playbook:
             unreviewed=store.unreviewed,
             gaze={row.id: row.gaze for row in store.participants()},
         )
-        for position, step in enumerate(self._protocol.steps):
+        for position, step in enumerate(self.steps):
             self.position = position
             script = step.run(context)
             if (first := next(script, None)) is None:
@@ -126,7 +127,8 @@ class Playbook:
                 return old.id, {who: list(given) for who, given in outcome.answers.items()}
             this = schema.screens.c.id == old.id
             self._store.change(schema.screens, this, status=Status.INTERRUPTED)
-        new = {"step": step_id, "scene": screen.scene, "tags": screen.tags}
+        new: dict[str, Any] = {"step": step_id, "scene": screen.scene, "tags": screen.tags}
+        new["cut"] = screen.cut.model_dump() if screen.cut else None
         return self._store.add(schema.screens, status=Status.RUNNING, **new), None
 
     @staticmethod

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from whackamole.clock import Clock
 from whackamole.protocol.loader import dump_protocol
-from whackamole.protocol.script import Protocol
+from whackamole.protocol.script import Protocol, Step
 from whackamole.protocol.texts import Texts
 from whackamole.runner.link.hub import Peer
 from whackamole.runner.link.messages import SeatPlan, Welcome
@@ -19,6 +19,8 @@ class Run:
     folder: SessionFolder
     store: Store
     protocol: Protocol
+    steps: list[Step]
+    """Unfolded, in the session's own order."""
     texts: Texts
     seats: list[SeatPlan]
     found: dict[str, StreamIdentity]
@@ -50,6 +52,7 @@ class Run:
             seats=self.seats,
             seed=self.seed,
             clock=self.clock,
+            steps=[f"{step.name} {step.condition}".strip() for step in self.steps],
             next_seq=next_seq,
             lan=self.lan,
             bots=self.mode.bots,

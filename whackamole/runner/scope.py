@@ -33,8 +33,11 @@ class Scope(GameObject):
         title: str,
         mains_hz: float | None,
         now: Callable[[], float] | None = None,
+        plain: bool = False,
     ) -> None:
-        """`mains_hz` is None for what is not EEG. Without `now`, the newest sample is the edge."""
+        """Channels are judged if there is a `mains_hz`. Without `now`, the newest sample is the
+        edge. A `plain` one, for participants, has no words but the channels' names."""
+        self._plain, self._in_microvolts = plain, plain or mains_hz is not None
         self.monitor, self._box, self._title, self._mains_hz = monitor, box, title, mains_hz
         self._plot = FRect(box.x + _LABELS, box.y + 30, box.w - _LABELS - 8, box.h - 36)
         self._now = now
@@ -88,14 +91,15 @@ class Scope(GameObject):
         style = _text(_BAD if poor else theme.WHITE, 19)
         canvas.text(title, FRect(*head.topleft, head.w - 250, 26), style)
         if monitor.problem or not monitor.names:
-            canvas.text(monitor.problem or "No pupil channel.", plot, _text(_DIM, 19))
+            words = "" if self._plain else monitor.problem or "No pupil channel."
+            canvas.text(words, plot, _text(_DIM, 19))
             return
         scale = f"{_LANE_UV:g} \u00b5V a row, " * bool(self._mains_hz)
         rate = (
             f"{monitor.arriving_hz / self.speed:.0f} of {monitor.sfreq:g} Hz; {scale}{SPAN_S:g} s"
         )
         color = _DIM if monitor.arriving_hz else _BAD
-        canvas.text(rate, head, Style(17, color, "bold", "right"))
+        canvas.text("" if self._plain else rate, head, Style(17, color, "bold", "right"))
         with canvas.clipped(plot):
             for stretch in self.bad_stretches:
                 self._shade(canvas, stretch, "#5c2a26")
@@ -114,7 +118,7 @@ class Scope(GameObject):
         for row, name in enumerate(names):
             verdict = self.verdicts[row] if row < len(self.verdicts) else ""
             verdict = "marked bad" if name in self.bad_channels else verdict
-            color = _COLORS.get(verdict, _BAD) if verdict else _DIM
+            color = _COLORS.get(verdict or "good", _BAD) if verdict or self._plain else _DIM
             label = FRect(self._box.x + 6, plot.y + row * lane, _LABELS - 10, lane)
             if name == self.channel:
                 canvas.panel(label, "#35597a", radius=4)
@@ -122,10 +126,10 @@ class Scope(GameObject):
             seen = trace[np.isfinite(trace)]
             centre = float(np.median(seen)) if len(seen) else 0.0
             words = f"{name}  {verdict * (verdict != 'good')}"
-            if not self._mains_hz:
+            if not self._in_microvolts:
                 words = f"{name.split('_')[0]} {centre:.1f}" if len(seen) else f"{name} lost"
             canvas.text(words, label.inflate(-8, 0), _text(color, 16))
-            span = _LANE_UV if self._mains_hz else max(0.4 * abs(centre), 1e-6)
+            span = _LANE_UV if self._in_microvolts else max(0.4 * abs(centre), 1e-6)
             height = np.clip(np.nan_to_num((trace - centre) / span, nan=-0.5), -1.5, 1.5)
             points = np.column_stack([xs, label.centery - lane * height])
             with canvas.clipped(plot):

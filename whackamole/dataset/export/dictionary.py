@@ -12,9 +12,11 @@ COLUMNS = {
         "steps": "session name kind condition status recording onset duration",
         "trials": _PLACED,
         "ratings": f"{_PLACED} question value value_first reviewed late response_time",
+        "labels": "session participant step condition screen status",
         "votes": f"{_PLACED} question value response_time",
         "questionnaires": f"{_PLACED} question value response_time",
-        "notes": "session kind participant signal channel recording onset duration text",
+        "notes": "session kind participant step condition screen status "
+        "signal channel recording onset duration text",
         "events": "session participant event recording onset station seq screen stamp fields",
     }.items()
 }
@@ -50,8 +52,8 @@ _MEANINGS = {
     "steps.name": "Name of the step.",
     "steps.kind": "Kind of the step.",
     "steps.duration": "In seconds, with pop-ups and pauses, and without the outage of a crash.",
-    "notes.kind": "note, bad or undone from the researcher; from the program, action, fault, "
-    "gap (a stream was silent) or clock (its stamps were wrong).",
+    "notes.kind": "note, tally, bad or undone from the researcher; from the program, action, "
+    "fault, gap (a stream was silent) or clock (its stamps were wrong).",
     "notes.signal": "For a gap or a clock fault, eeg or gaze.",
     "notes.channel": "For a bad mark, the channel; empty if it marks a stretch of all channels.",
     "notes.text": "What was noted.",

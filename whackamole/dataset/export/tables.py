@@ -26,6 +26,9 @@ class TableWriter:
 
     def add(self, session: Session, warnings: list[str]) -> None:
         self._sessions += 1
+        for name in session.protocol.questions:
+            self._meanings[name] = f"The final answer to the question '{name}'."
+            self._meanings[f"{name}_first"] = f"The answer to '{name}' before the review."
         self._meanings |= session.paradigm.columns
         for table, rows in _tables(session).items():
             with self._spool(table).open("a", encoding="utf-8") as spool:
@@ -69,16 +72,27 @@ class TableWriter:
 def _tables(session: Session) -> dict[str, Rows]:
     rows, kind = session.records.rows, schema.ratings.c.kind
 
+    def where(screen_id: int) -> dict[str, Any]:
+        screen = session.screens[screen_id]
+        step = session.steps[screen.step]
+        own = {"screen": screen_id, "status": screen.status}
+        return {"step": step.name, "condition": step.condition, **own}
+
     def placed(row: Row[Any]) -> dict[str, Any]:
         """A row's own columns, with those of the screen and the step that it belongs to."""
-        screen = session.screens[row.screen]
-        step = session.steps[screen.step]
         own = {k: v for k, v in row._asdict().items() if k not in ("id", "kind", "fields")}
-        where = {"step": step.name, "condition": step.condition, "status": screen.status}
-        return {**where, **screen.tags, **own, **getattr(row, "fields", {})}
+        tags = session.screens[row.screen].tags
+        return {**where(row.screen), **tags, **own, **getattr(row, "fields", {})}
 
     def plain(row: Row[Any], *without: str) -> dict[str, Any]:
         return {k: v for k, v in row._asdict().items() if k not in ("id", *without)}
+
+    def labels() -> Rows:
+        for screen_id, ratings in session.ratings().items():
+            screen = session.screens[screen_id]
+            for who in ratings:
+                own = session.paradigm.labels(session.protocol, who, ratings)
+                yield where(screen_id) | {"participant": who, **screen.tags, **own}
 
     facts = session.facts
     about = {key: facts[key] for key in ("protocol", "state", "seed", "design", "shared_window")}
@@ -90,11 +104,14 @@ def _tables(session: Session) -> dict[str, Rows]:
         "steps": (plain(row, "position") for row in session.steps.values()),
         "trials": map(placed, rows(schema.trials)),
         "ratings": map(placed, rows(schema.ratings, kind == "rating")),
+        "labels": labels(),
         "votes": map(placed, rows(schema.votes)),
         "questionnaires": (
             {k: v for k, v in placed(row).items() if k not in ("value_first", "reviewed", "late")}
             for row in rows(schema.ratings, kind == "form")
         ),
-        "notes": map(plain, rows(schema.notes)),
+        "notes": (
+            plain(row) | (where(row.screen) if row.screen else {}) for row in rows(schema.notes)
+        ),
         "events": map(plain, rows(schema.events)),
     }

@@ -85,7 +85,10 @@ class TobiiGaze(Feed):
         except queue.Empty:
             when, message = 0.0, {}
         if not message or "error" in message:
-            raise WhackamoleError(self._failure or "Tobii's SDK does not answer. Plug it in again.")
+            cause = message.get("error", "it does not answer")
+            raise WhackamoleError(
+                self._failure or f"Tobii's SDK failed ({cause}). Plug it in again."
+            )
         return when, message
 
     def _listen(self) -> None:

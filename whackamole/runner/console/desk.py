@@ -29,6 +29,7 @@ _HOLDS = {
     "pairing": "",
     "researcher": "Paused.",
     "partner": "Paused at a player's station.",
+    "dropout": "Waiting for you to repeat or keep the step.",
     "closing": "Closing the files.",
 }
 _QUESTIONS = {
@@ -46,15 +47,14 @@ class Desk(Layer):
         self._overview: Overview | None = None
         self._scopes: dict[StreamIdentity, tuple[str, Scope]] = {}
         self._dialog: list[GameObject] = []
-        self._pinged = -1.0
+        self._pinged, self._dropout = -1.0, ""
         self.add(Backdrop(color="#2a353f"))
         self._title = self.add(
             Label("", FRect(16, 6, 990, 34), Style(22, theme.WHITE, "bold", "left"))
         )
         self._disk = self.add(Label("", FRect(_X, 6, _W, 34), Style(18, PALE, align="right")))
         self._banner = self.add(Banner(FRect(14, 44, 1372, 58)))
-        names = [step.name for step in protocol.steps]
-        self._steps = self.add(StepList(names, FRect(_X, 112, _W, 174)))
+        self._steps = self.add(StepList(welcome.steps, FRect(_X, 112, _W, 174)))
         self._scores = self.add(Label("", FRect(_X + 6, 290, _W - 12, 56), _SMALL))
 
         self._pause = self._button("Pause", 352, 0, 1, self._toggle_pause)
@@ -73,6 +73,10 @@ class Desk(Layer):
         people = [seat.participant for seat in welcome.seats]
         self._from_now = {
             who: self._button("", 652, place, len(people), partial(self._toggle_bad, who))
+            for place, who in enumerate(people)
+        }
+        self._tallies = {
+            who: self._button("", 298, place, len(people), partial(self._tally, who))
             for place, who in enumerate(people)
         }
         box = FRect(_X + 6, 704, _W - 12, 148)
@@ -120,13 +124,25 @@ class Desk(Layer):
             banner.text = f"Recording markers and {count} signal{'s' * (count != 1)}."
             banner.color = theme.GREEN_DARK
         self._steps.position = view.position
-        tags = ", ".join(f"{key} {value}" for key, value in list(view.tags.items())[1:2])
-        self._steps.progress = f"{tags}   {minutes(int(view.elapsed_s))}".strip()
+        tags = ", ".join(f"{key} {value}" for key, value in view.tags.items() if key != "condition")
+        self._steps.progress = minutes(int(view.elapsed_s))
+        self._title.text += f"      {tags}"
         if any(view.scores.values()):
             self._scores.text = "\n".join(
                 f"{who}:  " + ",  ".join(f"{key} {value}" for key, value in shared.items())
                 for who, shared in view.scores.items()
             )
+        self._scores.visible = view.tally is None
+        for who, button in self._tallies.items():
+            button.visible = button.primary = view.tally is not None
+            button.label = f"+1 {view.tally}, {who} ({view.tallies.get(who, 0)})"
+        if view.dropout != self._dropout:
+            self._dropout = view.dropout
+            self._dismiss()
+            if view.dropout:
+                self._ask(
+                    f"{view.dropout} Repeat it?", ("Keep it", "keep"), ("Repeat it", "repeat")
+                )
         self._pause.label = "Resume" if view.paused_by_researcher else "Pause"
         self._pause.primary = view.paused_by_researcher
         for who, button in self._from_now.items():
@@ -191,6 +207,9 @@ class Desk(Layer):
         if text := self._take_note():
             self._send("note", text=text)
 
+    def _tally(self, who: str) -> None:
+        self._send("tally", participant=who, text=self._take_note())
+
     def _mark_selection(self) -> None:
         for who, scope in self._scopes.values():
             if scope.stretch:
@@ -215,28 +234,35 @@ class Desk(Layer):
             self._send("bad", participant=who, text=self._take_note())
 
     def _confirm(self, action: str) -> None:
-        position, steps = self._steps.position, self._protocol.steps
-        names = {"step": steps[position].name}
+        question = _QUESTIONS[action].format(step=self._welcome.steps[self._steps.position])
+        self._ask(question, ("Cancel", None), ("Yes", action))
 
-        def answer(yes: bool) -> None:
-            if yes:
+    def _ask(self, question: str, no: tuple[str, str | None], yes: tuple[str, str]) -> None:
+        """Each choice is a label and the command that it sends."""
+        position = self._steps.position
+
+        def answer(action: str | None) -> None:
+            if action:
                 self._send(action, position=position)
-            for thing in self._dialog:
-                thing.alive = False
-            self._dialog = []
+            self._dismiss()
 
         self._dialog = [
             Card(FRect(400, 290, 600, 250)),
-            Label(_QUESTIONS[action].format(**names), FRect(430, 310, 540, 120), Style()),
-            Button("Cancel", FRect(440, 450, 250, 56), partial(answer, False), keys=["escape"]),
-            Button("Yes", FRect(710, 450, 250, 56), partial(answer, True), primary=True),
+            Label(question, FRect(430, 310, 540, 120), Style()),
+            Button(no[0], FRect(440, 450, 250, 56), partial(answer, no[1])),
+            Button(yes[0], FRect(710, 450, 250, 56), partial(answer, yes[1]), primary=True),
         ]
         for thing in self._dialog:
             self.add(thing).depth = 10
 
+    def _dismiss(self) -> None:
+        for thing in self._dialog:
+            thing.alive = False
+        self._dialog = []
+
 
 def _describe(note: dict[str, Any]) -> str:
-    if note["kind"] not in ("bad", "undone", "note"):
+    if note["kind"] not in ("bad", "undone", "note", "tally"):
         return str(note["text"][:52])
     length = f"{note['duration']:.1f} s" if note["duration"] else ""
     parts = (note["kind"], note["participant"], note["channel"] or length, note["text"])

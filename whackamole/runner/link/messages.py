@@ -23,9 +23,10 @@ LOST_AFTER_S = 1.5
 
 Hold = Literal[
     "closing", "pairing", "link", "disk", "starting", "recorder", "station", "device",
-    "researcher", "partner",
+    "researcher", "partner", "dropout",
 ]  # fmt: skip
 """Why the session is paused."""
+Request = Literal["end", "console", "repeat", "keep"]
 
 
 class Message(BaseModel):
@@ -98,7 +99,7 @@ class Report(Message):
     paused: int | None
     """While paused, the ticket that a `Go` must carry."""
     asking: bool
-    request: Literal["end", "console"] | None
+    request: Request | None
     shared: dict[str, dict[str, Any]]
     device_requests: dict[str, dict[str, Any]] = {}
     offers: list[Offer] = Field(max_length=8)
@@ -126,7 +127,19 @@ class Command(Message):
     type: Literal["command"] = "command"
     token: str
     action: Literal[
-        "watch", "pause", "resume", "skip", "repeat", "back", "end", "note", "bad", "good", "undo"
+        "watch",
+        "pause",
+        "resume",
+        "skip",
+        "repeat",
+        "back",
+        "keep",
+        "end",
+        "tally",
+        "note",
+        "bad",
+        "good",
+        "undo",
     ]
     position: int = 0
     """The step that the researcher was looking at."""
@@ -157,6 +170,7 @@ class Welcome(Message):
     seats: list[SeatPlan]
     seed: int
     clock: Clock
+    steps: list[str] = []
     next_seq: int
     lan: bool
     bots: bool
@@ -178,6 +192,7 @@ class Direction(Message):
     start_at: float = 0.0
     team: dict[str, dict[str, Any]] = {}
     device_replies: dict[str, dict[str, Any]] = {}
+    eeg_streams: dict[str, StreamIdentity] = {}
     recording: int = 0
     listening: bool = False
     """Whether the recorder has subscribed to this station's markers."""
@@ -208,7 +223,9 @@ class Overview(Message):
     free_bytes: int
     simulated: list[str]
     notes: list[dict[str, Any]]
-    peers: list[str]
+    dropout: str
+    tally: str | None
+    tallies: dict[str, int]
 
 
 Incoming = Hello | Report | VideoPiece | Ping | Command

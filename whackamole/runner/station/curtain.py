@@ -11,6 +11,7 @@ from whackamole.engine.objects import GameObject, Layer
 from whackamole.engine.text import Style
 from whackamole.engine.widgets import HINT, TITLE, Button, Card, Label, Picture
 from whackamole.protocol.texts import Texts
+from whackamole.runner.link.messages import Request
 
 _TITLED_BY_REASON = ("starting", "pairing", "resuming", "closing")
 
@@ -21,11 +22,12 @@ class Curtain(Layer):
         say: Texts,
         *,
         carry_on: Callable[[], None],
-        end: Callable[[], None],
-        console: Callable[[], None] | None,
+        request: Callable[[Request], None],
+        beside_host: bool,
     ) -> None:
         super().__init__()
-        self._say, self._carry_on, self._end, self._console = say, carry_on, end, console
+        self._say, self._carry_on, self._request = say, carry_on, request
+        self._beside_host = beside_host
         self._card: Card | None = None
         self._showing: tuple[str | None, str] = (None, "")
 
@@ -49,15 +51,22 @@ class Curtain(Layer):
             return
         self.add(Label(self._say("@pause.title"), FRect(70, 280, 660, 70), TITLE))
         self.add(Label(text, FRect(90, 356, 620, 130), Style()))
-        if reason != "ask":
+        left, right = FRect(80, 500, 305, 64), FRect(415, 500, 305, 64)
+        if reason == "ask":
+            self._offer("end", left)
+            label = self._say("@pause.carry_on")
+            self.add(Button(label, right, self._carry_on, keys=["return"], primary=True))
+            if self._beside_host:
+                self._offer("console", FRect(280, 588, 240, 40), size=19)
+        elif reason == "dropout" and self._beside_host:
+            self._offer("keep", left)
+            self._offer("repeat", right).primary = True
+        else:
             self.add(Label(detail, FRect(70, 500, 660, 120), HINT))
-            return
-        self.add(Button(self._say("@pause.end"), FRect(80, 500, 305, 64), self._end))
-        label, box = self._say("@pause.carry_on"), FRect(415, 500, 305, 64)
-        self.add(Button(label, box, self._carry_on, keys=["return"], primary=True))
-        if self._console is not None:
-            box = FRect(280, 588, 240, 40)
-            self.add(Button(self._say("@pause.console"), box, self._console, size=19))
+
+    def _offer(self, what: Request, box: FRect, size: float = 26) -> Button:
+        label = self._say(f"@pause.{what}")
+        return self.add(Button(label, box, lambda: self._request(what), size=size))
 
 
 class SimulatedFlag(GameObject):

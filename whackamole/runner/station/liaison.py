@@ -2,10 +2,17 @@
 
 import time
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from whackamole.runner.link.client import Client, RefusedError
-from whackamole.runner.link.messages import HEARTBEAT_S, Direction, Refusal, Report, Welcome
+from whackamole.runner.link.messages import (
+    HEARTBEAT_S,
+    Direction,
+    Refusal,
+    Report,
+    Request,
+    Welcome,
+)
 from whackamole.runner.signals import Signals
 from whackamole.runner.station.outbox import Outbox
 from whackamole.runner.station.upload import Upload
@@ -28,7 +35,7 @@ class Liaison:
         self.direction = Direction(hold="starting")
         self.new_welcome: Welcome | None = None
         """Set when the host has resumed the session after a crash."""
-        self._request: Literal["end", "console"] | None = None
+        self._request: Request | None = None
         self._last: dict[str, Any] = {}
         self._reported = self._greeted = 0.0
 
@@ -51,7 +58,7 @@ class Liaison:
     def device_replies(self) -> dict[str, dict[str, Any]]:
         return self._signals.replies if self._signals else self.direction.device_replies
 
-    def request(self, what: Literal["end", "console"]) -> None:
+    def request(self, what: Request) -> None:
         self._request = what
 
     def listen(self) -> None:
@@ -88,7 +95,7 @@ class Liaison:
             if not self._client.send(report):
                 self._outbox.link_broke()
             self._last, self._reported = state, time.monotonic()
-        if self._request == "console":
+        if self._request != "end":
             self._request = None
         if self._upload is not None and not self.lost and self.direction.recording:
             self._upload.advance(self.direction.video_sizes)

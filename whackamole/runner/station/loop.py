@@ -9,6 +9,7 @@ from pathlib import Path
 import pygame
 
 from whackamole.clock import Clock
+from whackamole.engine.canvas import Canvas
 from whackamole.engine.input import read_input
 from whackamole.engine.markers import FrameWatcher, Marker, Origin
 from whackamole.engine.objects import GameObject
@@ -79,8 +80,8 @@ class Station:
         self._curtain = Curtain(
             Texts(welcome.texts),
             carry_on=self._carry_on,
-            end=lambda: self.link.request("end"),
-            console=None if self._remote else lambda: self.link.request("console"),
+            request=self.link.request,
+            beside_host=not self._remote,
         )
         self._flag, self._watcher = SimulatedFlag(), FrameWatcher()
         self._stopwatch, self._statistics = Stopwatch(), FrameStatistics()
@@ -160,7 +161,7 @@ class Station:
             for stage in stages:
                 stage.seat.team = self.link.direction.team if self._team_is_current() else {}
                 stage.seat.device_reply = self.link.device_replies.get(stage.seat.participant, {})
-                stage.update(elapsed_s)
+            self._seating.update(elapsed_s)
         self._draw(now)
         filming = not self._paused and self._cue is not None and self._cue.screen.video
         shots = self._camera.shoot(stages, self._clock.now()) if filming else []
@@ -208,6 +209,7 @@ class Station:
         if (reason or self._asking) and not self._paused:
             self._paused, self._ticket = True, self._ticket + 1
             self._stopwatch.stop(now)
+            self._speaker.stop_music()
         elif self._paused and not (reason or self._asking):
             go = direction.go
             self._paused = not (go and go.ticket == self._ticket and now >= go.at)
@@ -223,6 +225,7 @@ class Station:
             self._cue, self._stopwatch = cue, Stopwatch()
             for stage in self._seating.stages:
                 answered = None if cue.answered is None else cue.answered[stage.seat.participant]
+                stage.seat.eeg_stream = direction.eeg_streams.get(stage.seat.participant)
                 stage.show(cue.screen_id, cue.screen, step=cue.step, answered=answered)
 
     def _flags(self) -> list[GameObject]:
@@ -249,7 +252,7 @@ class Station:
             if any(m.event in _FLASHED for stage in seating.stages for m in stage.seat.markers):
                 self._photodiode.flash(now)
             self._photodiode.update(now)
-            self._photodiode.draw(seating.whole)
+            self._photodiode.draw(Canvas(seating.whole.surface))
         self._window.show_pointer(self._paused or self._seating.shows_pointer)
 
     def _report(self, elapsed_s: float) -> None:

@@ -113,7 +113,7 @@ class Review(Page):
     ) -> None:
         seat = self.seat
         self._moments = [moment for moment in moments if moment.participant == seat.participant]
-        self._questions = {name: q for name, q in questions.items() if q.kind == "choice"}
+        self._questions = {name: q for name, q in questions.items() if q.choices}
         self._lead_up_s = lead_up_s
         self._frames: list[Frame] = []
         self._index = -1
@@ -195,9 +195,9 @@ class Review(Page):
         self.add(Label(self.say(question.prompt), FRect(50, y, 700, 34), Style(24, face="bold")))
         last = row == len(self._answers) - 1
         keys = option_keys(question) if last else _LETTER_ROWS[row % 3]
-        pitch = 710 / len(question.options)
+        pitch = 710 / len(question.choices)
         self._choices[name] = {}
-        for place, option in enumerate(question.options):
+        for place, option in enumerate(question.choices):
             button = Button(
                 option_label(self.seat, question, option),
                 FRect(50 + place * pitch, y + 36, pitch - 10, 50),

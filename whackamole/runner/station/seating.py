@@ -19,8 +19,9 @@ from whackamole.protocol.texts import Texts
 from whackamole.runner.link.messages import Welcome
 from whackamole.runner.station.calibration import Calibration
 from whackamole.runner.station.review import Review
+from whackamole.runner.station.signal_demo import SignalDemo
 
-_OWN_SCENES = {"review": Review, "calibration": Calibration}
+_OWN_SCENES = {"review": Review, "calibration": Calibration, "signal_demo": SignalDemo}
 _DIVIDER = "#2b1a0c"
 
 
@@ -52,7 +53,8 @@ class Seating:
                 video_folder=video_folder,
             )
             self.stages.append(Stage(seat, scenes, Canvas(surface)))
-        self._seed = welcome.seed
+        self._seed, self._even = welcome.seed, protocol.display.even_brightness
+        self._typist: Stage | None = None
         self.fit(surface)
 
     def add_bots(self, signal_saved: Callable[[float], bool]) -> None:
@@ -67,14 +69,27 @@ class Seating:
 
     def fit(self, surface: pygame.Surface) -> None:
         """Take up a window's surface, which is a new one after every change of size."""
-        self.whole = Canvas(surface)
+        self.whole = Canvas(surface, even=self._even)
         count = len(self.stages)
         gap = max(2, surface.width // 320) * (count - 1) if surface.width > 16 else 0
         width = (surface.width - gap) // count
         self._divider = pygame.Rect(width, 0, surface.width - count * width, surface.height)
         for index, stage in enumerate(self.stages):
             area = (index * (surface.width - width), 0, width, surface.height)
-            stage.canvas = Canvas(surface.subsurface(area))
+            stage.canvas = Canvas(surface.subsurface(area), even=self._even)
+
+    def update(self, elapsed_s: float) -> None:
+        for stage in self.stages:
+            stage.update(elapsed_s)
+        typist = self._typist
+        if typist is None or not typist.seat.wants_to_type:
+            self._typist = next((stage for stage in self.stages if stage.seat.wants_to_type), None)
+        if self._typist is not typist:
+            # Outside typed answers, an input method would swallow the players' keys.
+            (pygame.key.start_text_input if self._typist else pygame.key.stop_text_input)()
+            pygame.key.set_repeat(*((400, 35) if self._typist else ()))
+            for stage in self.stages:
+                stage.seat.may_type = stage is self._typist
 
     def draw(self, *over_all: GameObject) -> None:
         self.whole.surface.fill(_DIVIDER, self._divider)
@@ -85,12 +100,13 @@ class Seating:
         """SDL has one mouse and one keyboard, so in a shared window each belongs to one seat."""
         wanted = "mouse" if hasattr(event, "pos") else "keyboard"
         stage = next((s for s in self.stages if s.seat.controls == wanted), self.stages[0])
+        stage = self._typist if self._typist and wanted == "keyboard" else stage
         action = read_input(event, stage.canvas)
         if action is None:
             return None
         view = stage.canvas.view
         if action.from_mouse and not view.collidepoint(action.position):
-            if action.kind == "press":
+            if action.kind == "press" and stage.shows_pointer:
                 return None
             x, y = action.position
             inside = (min(max(x, view.left), view.right), min(max(y, view.top), view.bottom))

@@ -49,24 +49,12 @@ CREATE TABLE measurements (
     PRIMARY KEY (recording, subject),
     FOREIGN KEY(recording) REFERENCES recordings (number)
 );
-CREATE TABLE notes (
-    id INTEGER NOT NULL,
-    kind TEXT NOT NULL,
-    participant TEXT,
-    signal TEXT,
-    channel TEXT,
-    recording INTEGER,
-    onset FLOAT,
-    duration FLOAT,
-    text TEXT NOT NULL,
-    PRIMARY KEY (id),
-    FOREIGN KEY(participant) REFERENCES participants (id)
-);
 CREATE TABLE screens (
     id INTEGER NOT NULL,
     step INTEGER NOT NULL,
     scene TEXT,
     tags JSON NOT NULL,
+    cut JSON,
     status TEXT NOT NULL,
     recording INTEGER,
     onset FLOAT,
@@ -104,6 +92,21 @@ CREATE TABLE events (
     FOREIGN KEY(screen) REFERENCES screens (id)
 );
 CREATE INDEX ix_events_screen ON events (screen);
+CREATE TABLE notes (
+    id INTEGER NOT NULL,
+    kind TEXT NOT NULL,
+    participant TEXT,
+    screen INTEGER,
+    signal TEXT,
+    channel TEXT,
+    recording INTEGER,
+    onset FLOAT,
+    duration FLOAT,
+    text TEXT NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(participant) REFERENCES participants (id),
+    FOREIGN KEY(screen) REFERENCES screens (id)
+);
 CREATE TABLE ratings (
     id INTEGER NOT NULL,
     screen INTEGER NOT NULL,

@@ -1,0 +1,23 @@
+"""A pair lists what two things have in common, once apart and once together."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from paradigms.brainstorm.rules import BrainstormProtocol, design
+from paradigms.brainstorm.steps import Brainstorms
+from whackamole.protocol.paradigm import Paradigm
+
+
+def _scenes() -> Mapping[str, Any]:
+    from paradigms.brainstorm.scenes import Phase
+
+    return {"phase": Phase}
+
+
+BRAINSTORM = Paradigm(
+    protocol=BrainstormProtocol,
+    steps={"brainstorms": Brainstorms},
+    scenes=_scenes,
+    design=design,
+    columns={"prompt": "Which of the protocol's pairs of words was used, from 1."},
+)

@@ -1,0 +1,67 @@
+"""The `[rhythm]` section of a protocol, the order of its trials, and its two indices."""
+
+import random
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from whackamole.protocol.paradigm import Labels, Rating
+from whackamole.protocol.script import Protocol
+from whackamole.protocol.settings import Seconds, Section
+
+CONDITIONS = ("team_flow", "flow_only", "team_only")
+
+
+class Rhythm(Section):
+    songs: int = Field(default=6, ge=1, le=6)
+    song_s: float = Field(default=75.0, ge=5, le=600)
+    fall_s: float = Field(default=1.6, ge=0.4, le=5)
+    perfect_s: Seconds = 0.05
+    good_s: float = Field(default=0.13, gt=0, le=0.5)
+    density: float = Field(default=0.6, ge=0, le=1)
+    audio_latency_ms: float = Field(default=30.0, ge=-500, le=500)
+    keys: str = "fj"
+    flow_questions: list[str] = Field(default_factory=list)
+    team_questions: list[str] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _playable(self) -> Self:
+        if self.perfect_s > self.good_s:
+            raise ValueError("perfect_s is wider than good_s. Swap them")
+        if len(set(self.keys)) != 2 or not (self.keys.isalpha() and self.keys.islower()):
+            raise ValueError('keys needs two different small letters, as in "fj"')
+        return self
+
+
+class RhythmProtocol(Protocol):
+    players: Literal[2] = 2
+    rhythm: Rhythm = Rhythm()
+
+
+def design(protocol: RhythmProtocol, seed: int, participants: Sequence[str]) -> dict[str, Any]:
+    """Every song in every condition. Each three trials hold all conditions, so that none is
+    early or late on the whole, and no song or condition comes twice running."""
+    rng, songs = random.Random(f"rhythm {seed}"), range(1, protocol.rhythm.songs + 1)
+    while True:
+        left = {condition: rng.sample(songs, len(songs)) for condition in CONDITIONS}
+        trials = [
+            (left[c].pop(), c) for _ in songs for c in rng.sample(CONDITIONS, len(CONDITIONS))
+        ]
+        if all(a[1] != b[1] and (a[0] != b[0] or len(songs) == 1) for a, b in pairwise(trials)):
+            return {"trials": [list(trial) for trial in trials]}
+
+
+def labels(
+    protocol: RhythmProtocol, participant: str, ratings: Mapping[str, Mapping[str, Rating]]
+) -> Labels:
+    given, row = {name: one.final for name, one in ratings[participant].items()}, Labels()
+    rhythm = protocol.rhythm
+    for index, names in (
+        ("flow_index", rhythm.flow_questions),
+        ("team_index", rhythm.team_questions),
+    ):
+        values = [value for name in names if isinstance(value := given.get(name), int)]
+        row[index] = sum(values) / len(names) if names and len(values) == len(names) else None
+    return row

@@ -1,0 +1,26 @@
+"""The manual's example, installed as a lab would install it."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+PAGE = (Path(__file__).parents[2] / "docs/add-a-paradigm.md").read_text(encoding="utf-8")
+
+
+def test_the_example_installs_runs_and_exports(start, tmp_path):
+    files = dict(re.findall(r"^`([\w./]+)`:\n\n```\w+\n(.*?)```", PAGE, re.DOTALL | re.MULTILINE))
+    assert len(files) == 3 and sum(text.count("\n") for text in files.values()) < 100
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    install = [sys.executable, "-m", "pip", "install", "-q", "--target", "site", "."]
+    subprocess.run(install, cwd=tmp_path, check=True, capture_output=True)
+
+    for command in re.findall(r"^whackamole (.*)", PAGE, re.MULTILINE):
+        start(*command.split(), env={"PYTHONPATH": str(tmp_path / "site")}).finish()
+    table = pd.read_csv(tmp_path / "segments/segments.csv")
+    assert len(table) == 12 and set(table.go) == {0, 1} and table.correct.mean() > 0.8
+    assert table.duration.between(1, 2).all()

@@ -1,0 +1,33 @@
+"""Show players their own EEG, so that they see what moving does to it."""
+
+from pygame import FRect
+
+from whackamole.devices.monitor import Monitor
+from whackamole.engine.screens import Page
+from whackamole.engine.text import Style
+from whackamole.engine.widgets import Label
+from whackamole.runner.scope import Scope
+
+
+class SignalDemo(Page):
+    def setup(self, prompts: list[str]) -> None:
+        self._prompts, self._scope = prompts, None
+        if stream := self.seat.eeg_stream:
+            unit = self.seat.protocol.eeg.unit_if_unstated
+            monitor = Monitor(stream, kind="eeg", unit_if_unstated=unit)
+            box = FRect(76, 196, 648, 380)
+            self._scope = Scope(monitor, box, title="", mains_hz=None, plain=True)
+        self._turn_to(0)
+
+    def close(self) -> None:
+        if self._scope is not None:
+            self._scope.monitor.close()
+
+    def _turn_to(self, page: int) -> None:
+        if page == len(self._prompts) or self._scope is None:
+            self.finish()
+            return
+        self.open_page(self.say("@demo.title"))
+        self.add(self._scope)
+        self.add(Label(self.say(self._prompts[page]), FRect(90, 590, 620, 116), Style()))
+        self.offer("@button.next", lambda: self._turn_to(page + 1))
