@@ -7,6 +7,10 @@ flaw in it, so the text is built here from checked parts and never read from a f
 import ctypes
 import ipaddress
 from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from whackamole.errors import WhackamoleError
 
@@ -24,6 +28,7 @@ except RuntimeError as error:
 
 __all__ = [
     "LOOPBACK_CONFIG",
+    "Batch",
     "ContinuousResolver",
     "LostError",
     "LslTimeoutError",
@@ -35,7 +40,12 @@ __all__ = [
     "measure_offset",
 ]
 
-_COMMON = "[log]\nlevel = -2\n[ports]\nIPv6 = disable\nPortRange = 64\n"
+# A small pool of samples stays in the processor's cache, and still grows when it has to. Clock
+# offsets are stored every 5 s, so measuring them more often is wasted work.
+_COMMON = (
+    "[log]\nlevel = -2\n[ports]\nIPv6 = disable\nPortRange = 64\n"
+    "[tuning]\nInletBufferReserveMs = 150\nTimeUpdateInterval = 4.9\n"
+)
 LOOPBACK_CONFIG = _COMMON + (
     "[multicast]\nResolveScope = machine\nMachineAddresses = {127.0.0.1}\n"
     "ListenAddress = 127.0.0.1\nInterfaces = {127.0.0.1}\n"
@@ -54,6 +64,30 @@ def allow_lan(peers: Iterable[str] = ()) -> None:
     pylsl.set_config_content(
         f"{_COMMON}[multicast]\nResolveScope = link\n[lab]\nKnownPeers = {{{known}}}\n"
     )
+
+
+class Batch:
+    """Room to pull numeric samples into, again and again. `pull_chunk` prepares it anew each time,
+    which costs a recorder more than the samples do."""
+
+    def __init__(self, capacity: int, channels: int, dtype: DTypeLike) -> None:
+        self._values, self._stamps = np.zeros((capacity, channels), dtype), np.zeros(capacity)
+        self._channels, self._code = channels, ctypes.c_int()
+        self._arguments = (
+            ctypes.c_void_p(self._values.ctypes.data),
+            ctypes.c_void_p(self._stamps.ctypes.data),
+            ctypes.c_size_t(self._values.size),
+            ctypes.c_size_t(capacity),
+            ctypes.c_double(0.0),
+            ctypes.byref(self._code),
+        )
+
+    def pull(self, inlet: StreamInlet) -> tuple[NDArray[Any], NDArray[np.float64]]:
+        """What has arrived, valid until the next call. The inlet must have this batch's format."""
+        count = inlet.do_pull_chunk(inlet.obj, *self._arguments) // self._channels
+        if self._code.value:
+            handle_error(self._code)
+        return self._values[:count], self._stamps[:count]
 
 
 def measure_offset(inlet: StreamInlet, *, timeout_s: float) -> tuple[float, float]:

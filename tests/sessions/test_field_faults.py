@@ -97,6 +97,10 @@ def test_two_brainflow_boards_and_simulated_gaze_on_a_slow_disk(start, tmp_path)
             dawdle(file);
             return syscall(SYS_write, file, data, size);
         }
+        ssize_t writev(int file, const void *parts, int count) {
+            dawdle(file);
+            return syscall(SYS_writev, file, parts, count);
+        }
         int fsync(int file) { dawdle(file); return syscall(SYS_fsync, file); }
         int fdatasync(int file) { dawdle(file); return syscall(SYS_fdatasync, file); }
     """)

@@ -50,12 +50,13 @@ def run(args: Namespace) -> int:
         if "since" not in said and all(status["subscribed"] for status in latest):
             said["since"] = time.monotonic()
             tell(f"Recording {len(streams)} stream{'s' * (len(streams) > 1)}; Ctrl-C stops it.")
-        for stream, status in zip(streams, latest, strict=True):
-            silent = status["regular"] and (status["silent_s"] or 0) > 1.2
-            back = f"{stream} is back." if stream in said else None
-            say_once(stream, f"ALARM: {stream} has gone silent." if silent else back)
-            unix = f"{stream} is stamped with Unix time; its clock offsets convert that."
-            say_once((stream, "clock"), unix if status["unix_stamps"] else None)
+        for index, status in enumerate(latest):
+            if status["regular"] and (status["silent_s"] or 0) > 1.2:
+                say_once(index, f"ALARM: {streams[index]} has gone silent.")
+            elif index in said:
+                say_once(index, f"{streams[index]} is back.")
+            if status["unix_stamps"]:
+                say_once(-1 - index, f"{streams[index]} has Unix stamps, which are converted.")
         cause = report["disk_error"]
         say_once("disk", cause and f"ALARM: cannot write ({cause}). Samples wait in memory.")
         since = said.get("since")

@@ -1,29 +1,34 @@
-"""An append-only file that never makes its user wait for the disk."""
+"""An append-only file that does not keep its user waiting for a slow disk."""
 
+import contextlib
 import os
+import sys
 import threading
 import time
 from collections import deque
+from collections.abc import Sequence
 from pathlib import Path
 
 from whackamole.errors import InputError
 
+Piece = bytes | memoryview
+
 _SYNC_EVERY_S = 1.0
 _RETRY_S = 0.25
+_QUICK_S = 0.01
+_MOST_PIECES = 512
 
 
 class AppendFile:
-    """Pieces queue in memory until the system has taken them, and are synced every second.
-
-    While the disk is full the file ends at a whole piece, and the rest waits for space.
-    """
+    """A healthy disk is written to at once. After a slow or failed write, a thread takes over
+    and the data waits in memory. The file always ends after a whole `append`, and is synced every
+    second."""
 
     def __init__(self, path: Path, *, extend: bool = False) -> None:
         """Unless `extend`, the file must be a new one."""
         flags = os.O_WRONLY | os.O_CREAT | os.O_APPEND | getattr(os, "O_BINARY", 0)
-        flags |= 0 if extend else os.O_EXCL
         try:
-            self._file = os.open(path, flags, 0o666)
+            self._file = os.open(path, flags | (0 if extend else os.O_EXCL), 0o666)
         except FileExistsError as error:
             raise InputError(f"{path} already exists. Choose another name.") from error
         except OSError as error:
@@ -31,21 +36,23 @@ class AppendFile:
         self.error: str | None = None
         """Why writing is failing, while it is."""
         self.written: object = None
-        """The `receipt` of the last piece that would survive this process being killed."""
+        """The `receipt` of the last `append` that would survive this process being killed."""
         self._size = self.length = os.fstat(self._file).st_size
         """In bytes, with what is still waiting."""
+        self._quick = True
         self._queue: deque[tuple[bytes, object]] = deque()
-        self._wake = threading.Event()
-        self._closing = threading.Event()
-        self._threads = [
-            threading.Thread(target=job, daemon=True) for job in (self._write, self._sync)
-        ]
+        self._wake, self._closing = threading.Event(), threading.Event()
+        jobs = (self._catch_up, self._keep_synced)
+        self._threads = [threading.Thread(target=job, daemon=True) for job in jobs]
         for thread in self._threads:
             thread.start()
 
-    def append(self, piece: bytes, receipt: object = None) -> None:
-        self.length += len(piece)
-        self._queue.append((piece, receipt))
+    def append(self, *pieces: Piece, receipt: object = None) -> None:
+        """The pieces are free to be used again when it returns."""
+        self.length += sum(map(len, pieces))
+        if self._quick and not self._queue and self._write(pieces, receipt):
+            return
+        self._queue.append((b"".join(pieces), receipt))
         self._wake.set()
 
     def close(self) -> None:
@@ -54,52 +61,57 @@ class AppendFile:
         self._wake.set()
         for thread in self._threads:
             thread.join()
-        self._sync_once()
+        self._sync()
         os.close(self._file)
 
-    def _write(self) -> None:
-        while True:
-            self._wake.wait()
-            self._wake.clear()
-            closing = self._closing.is_set()
-            while self._queue and self._write_waiting():
-                pass
-            if closing:
-                return
-            if self._queue:
-                time.sleep(_RETRY_S)
-                self._wake.set()
-
-    def _write_waiting(self) -> bool:
-        # One write for all that waits, so that a slow disk catches up; but after a failure only
-        # the oldest piece, so that whatever space there is gets used.
-        waiting = [self._queue[i] for i in range(1 if self.error else len(self._queue))]
-        data = waiting[0][0] if len(waiting) == 1 else b"".join(piece for piece, _ in waiting)
+    def _write(self, pieces: Sequence[Piece], receipt: object) -> bool:
+        began, size = time.monotonic(), sum(map(len, pieces))
         try:
-            rest = memoryview(data)
+            gathers = 1 < len(pieces) <= _MOST_PIECES
+            done = os.writev(self._file, pieces) if sys.platform != "win32" and gathers else 0
+            rest = memoryview(b"".join(pieces))[done:] if done < size else memoryview(b"")
             while rest:
                 rest = rest[os.write(self._file, rest) :]
         except OSError as error:
-            self.error = error.strerror
-            try:
+            self.error, self._quick = error.strerror, False
+            with contextlib.suppress(OSError):
                 os.ftruncate(self._file, self._size)
-            except OSError:
-                time.sleep(_RETRY_S)
             return False
-        self._size += len(data)
-        for _, receipt in waiting:
-            self._queue.popleft()
-            self.written = receipt or self.written
-        if not self._queue:
+        self._size += size
+        self.written = receipt or self.written
+        self._quick = time.monotonic() - began < _QUICK_S
+        if len(self._queue) <= 1:
             self.error = None
         return True
 
-    def _sync(self) -> None:
-        while not self._closing.wait(_SYNC_EVERY_S):
-            self._sync_once()
+    def _catch_up(self) -> None:
+        while True:
+            self._wake.wait(_RETRY_S if self._queue else None)
+            self._wake.clear()
+            closing = self._closing.is_set()
+            while self._queue:
+                # One write for all that waits, so that a slow disk catches up; but after a failure
+                # only the oldest, so that whatever space there is gets used.
+                waiting = [self._queue[i] for i in range(1 if self.error else len(self._queue))]
+                if not self._write([data for data, _ in waiting], waiting[-1][1]):
+                    break
+                for _ in waiting:
+                    self._queue.popleft()
+            if closing:
+                return
 
-    def _sync_once(self) -> None:
+    def _keep_synced(self) -> None:
+        while not self._closing.wait(_SYNC_EVERY_S):
+            self._sync()
+
+    def _sync(self) -> None:
         try:
             os.fsync(self._file)
         except OSError as error:
             self.error = error.strerror
+        if sys.platform == "darwin":
+            import fcntl
+
+            # There, fsync leaves the data in the drive's cache. Not every file system can do more.
+            with contextlib.suppress(OSError):
+                fcntl.fcntl(self._file, fcntl.F_FULLFSYNC)

@@ -15,7 +15,7 @@ from whackamole.recording.disk import AppendFile
 from whackamole.recording.track import Track, TrackSettings
 from whackamole.streams import StreamIdentity
 
-_CYCLE_S = 0.08
+_CYCLE_S = 0.115
 """How often samples move to the file, and so about the most that a kill can lose."""
 _BOUNDARY_EVERY_S = 10.0
 
@@ -34,10 +34,11 @@ def record(
     taken = {stream.identity.source_id for stream in streams}
     tracks = [Track(stream, clock, taken) for stream in streams]
     boundary_due = time.monotonic() + _BOUNDARY_EVERY_S
-    stopping = False
+    due, stopping = 0.0, False
     try:
         while not stopping:
-            stopping = stop.wait(_CYCLE_S)
+            time.sleep(max(0.0, due - time.monotonic()))
+            due, stopping = time.monotonic() + _CYCLE_S, stop.is_set()
             if stopping:
                 time.sleep(_CYCLE_S)  # for samples that were sent just before the stop
             chunks = [chunk for track in tracks for chunk in track.collect()]
@@ -45,8 +46,8 @@ def record(
                 chunks.append(xdf.boundary())
                 boundary_due += _BOUNDARY_EVERY_S
             if chunks:
-                file.append(b"".join(chunks), [track.reached() for track in tracks])
-            statuses = [vars(track.status()) for track in tracks]
+                file.append(*chunks, receipt=[track.reached() for track in tracks])
+            statuses = [track.status() for track in tracks]
             report({"streams": statuses, "written": file.written, "disk_error": file.error})
         file.append(b"".join(track.footer() for track in tracks))
     finally:

@@ -5,20 +5,21 @@ import logging
 import threading
 import time
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
-
-import numpy as np
 
 from whackamole import lsl
 from whackamole.clock import Clock
 from whackamole.recording import xdf
+from whackamole.recording.disk import Piece
 from whackamole.streams import StreamIdentity, look_for
 
 log = logging.getLogger(__name__)
 
 _OFFSET_EVERY_S = 5.0
 _WOBBLE_S = 0.25
+_BUFFER_S = 120
 _PULL = 1024
 _A_DAY_S = 86_400.0
 
@@ -58,6 +59,7 @@ class Track:
         self._inlet: lsl.StreamInlet | None = None
         self._header: str | None = None
         self._shape: tuple[int, int] | None = None
+        self._batch: lsl.Batch | None = None
         self._regular = False
         self._started = False
         self._measured: deque[tuple[float, float, float]] = deque()
@@ -73,9 +75,10 @@ class Track:
         self._closed = threading.Event()
         threading.Thread(target=self._keep_connected, daemon=True).start()
 
-    def collect(self) -> list[bytes]:
-        """The chunks for all that has come since the last call."""
-        inlet, chunks = self._inlet, []
+    def collect(self) -> list[Piece]:
+        """The chunks for all that has come since the last call, valid until the next."""
+        inlet = self._inlet
+        chunks: list[Piece] = []
         if self._header is not None and not self._started:
             chunks.append(xdf.stream_header(self.id, self._header))
             self._started = True
@@ -83,11 +86,15 @@ class Track:
             return chunks
         try:
             while True:
-                values, stamps = inlet.pull_chunk(max_samples=_PULL, as_numpy=True)
+                if self._batch is None:
+                    values, stamps = inlet.pull_chunk(max_samples=_PULL, as_numpy=True)
+                else:
+                    values, stamps = self._batch.pull(inlet)
                 if len(stamps):
                     chunks += self._encode(stamps, values)
                 if len(stamps) < _PULL:
                     break
+                chunks = [bytes(piece) for piece in chunks]  # the next pull reuses their memory
         except lsl.LostError:
             self._inlet = None
         # Only a sample shows which clock a signal is stamped on, and so what its offset is.
@@ -113,21 +120,22 @@ class Track:
         offset_s = self._offsets[-1][1] if self._offsets else 0.0
         return self._last + offset_s, (self._next_seq or 1) - 1
 
-    def status(self) -> TrackStatus:
+    def status(self) -> dict[str, Any]:
+        """The fields of a `TrackStatus`."""
         timed = bool(self._offsets)
-        return TrackStatus(
-            subscribed=self._started and self._inlet is not None,
-            regular=self._regular,
-            samples=self._count,
-            silent_s=None if self._heard is None else time.monotonic() - self._heard,
-            offset_s=self._offsets[-1][1] if timed else None,
-            round_trip_s=self._round_trip_s,
-            lag_s=self._heard_at - self.reached()[0] if timed and self._count else None,
-            unix_stamps=self._unix_stamps,
-            broke_at=self._broke_at,
-        )
+        return {
+            "subscribed": self._started and self._inlet is not None,
+            "regular": self._regular,
+            "samples": self._count,
+            "silent_s": None if self._heard is None else time.monotonic() - self._heard,
+            "offset_s": self._offsets[-1][1] if timed else None,
+            "round_trip_s": self._round_trip_s,
+            "lag_s": self._heard_at - self.reached()[0] if timed and self._count else None,
+            "unix_stamps": self._unix_stamps,
+            "broke_at": self._broke_at,
+        }
 
-    def _encode(self, stamps: Any, values: Any) -> list[bytes]:
+    def _encode(self, stamps: Any, values: Any) -> Sequence[Piece]:
         if self._next_seq is not None:
             keep = [self._in_turn(sample[0]) for sample in values]
             stamps, values = stamps[keep], values[keep]
@@ -141,8 +149,9 @@ class Track:
         self._count += len(stamps)
         self._last = float(stamps[-1])
         self._heard, self._heard_at = time.monotonic(), self._clock.now()
-        encode = xdf.string_samples if values.dtype == np.object_ else xdf.numeric_samples
-        return [encode(self.id, stamps, values)]
+        if self._batch is None:
+            return [xdf.string_samples(self.id, stamps, values)]
+        return self._rows.chunk(self.id, stamps, values)
 
     def _look_for_break(self, stamps: Any) -> None:
         over_s = float(stamps[-1]) - self._last - len(stamps) * self._period_s
@@ -172,10 +181,14 @@ class Track:
     def _rest(self) -> None:
         deadline = time.monotonic() + _OFFSET_EVERY_S
         while self._inlet is not None and not self._closed.is_set() and time.monotonic() < deadline:
-            self._closed.wait(0.5)
+            self._closed.wait(0.5 if self._may_be_lost() else _OFFSET_EVERY_S)
             silent = self._heard is not None and time.monotonic() - self._heard > 1.0
             if silent and self._identity.renamed_on_restart and self._follow_restart():
                 return
+
+    def _may_be_lost(self) -> bool:
+        """Whether liblsl cannot be left to reconnect it."""
+        return not self._identity.source_id or self._identity.renamed_on_restart
 
     def _follow_restart(self) -> bool:
         """liblsl itself reconnects only to the same source id."""
@@ -201,13 +214,16 @@ class Track:
         if len(found) != 1:
             time.sleep(0.5)
             return None
-        inlet = lsl.StreamInlet(found[0])
+        inlet = lsl.StreamInlet(found[0], max_buflen=round(_BUFFER_S * self._clock.speed))
         info = inlet.info(timeout=3.0)
         inlet.open_stream(timeout=3.0)
         if self._header is None:
             self._shape = (info.channel_count(), info.channel_format())
             self._regular = info.nominal_srate() > 0
             self._period_s = 1 / info.nominal_srate() if self._regular else 0.0
+            if inlet.np_dtype is not None:
+                self._batch = lsl.Batch(_PULL, info.channel_count(), inlet.np_dtype)
+                self._rows = xdf.NumericRows(_PULL, info.channel_count(), inlet.np_dtype)
             self._header = info.as_xml()
         log.info("subscribed to %s", StreamIdentity.of(info))
         self._inlet = inlet

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 _BOUNDARY = bytes.fromhex("43A546DCCBF5410FB30ED5467383CBE4")
 _XML = '<?xml version="1.0"?>'
@@ -32,15 +32,33 @@ def stream_header(stream_id: int, xml: str) -> bytes:
     return _chunk(2, struct.pack("<I", stream_id), xml.encode())
 
 
+class NumericRows:
+    """Room for up to `capacity` samples in the file's layout, to use again for every chunk."""
+
+    def __init__(self, capacity: int, channels: int, dtype: DTypeLike) -> None:
+        values = (np.dtype(dtype).newbyteorder("<"), (channels,))
+        rows = np.zeros(capacity, [("stamp_bytes", "u1"), ("stamp", "<f8"), ("values", *values)])
+        rows["stamp_bytes"] = 8
+        self._stamps, self._values, self._size = rows["stamp"], rows["values"], rows.itemsize
+        self._bytes = rows.view(np.uint8).data
+
+    def chunk(
+        self, stream_id: int, stamps: NDArray[np.float64], values: NDArray[Any]
+    ) -> tuple[bytes, memoryview]:
+        """A chunk in two pieces, valid until the next call. `values` is samples x channels.
+
+        Every stamp is written, so that a dropout stays visible.
+        """
+        count = len(stamps)
+        self._stamps[:count], self._values[:count] = stamps, values
+        rows = self._bytes[: count * self._size]
+        head = struct.pack("<HI", 3, stream_id) + _length(count)
+        return _length(len(head) + len(rows)) + head, rows
+
+
 def numeric_samples(stream_id: int, stamps: NDArray[np.float64], values: NDArray[Any]) -> bytes:
-    """`values` is samples x channels. Every stamp is written, so that a dropout stays visible."""
-    count = len(stamps)
-    payload = np.ascontiguousarray(values, values.dtype.newbyteorder("<")).view(np.uint8)
-    rows = np.empty((count, 9 + payload.shape[1]), np.uint8)
-    rows[:, 0] = 8
-    rows[:, 1:9] = np.ascontiguousarray(stamps, "<f8").view(np.uint8).reshape(count, 8)
-    rows[:, 9:] = payload
-    return _chunk(3, struct.pack("<I", stream_id), _length(count), rows.reshape(-1).data)
+    rows = NumericRows(len(values), values.shape[1], values.dtype)
+    return b"".join(rows.chunk(stream_id, stamps, values))
 
 
 def string_samples(

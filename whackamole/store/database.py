@@ -19,7 +19,12 @@ def open_for_recording(path: Path) -> Connection:
     """Each commit is on disk when it returns, and a reader never blocks it."""
     raw = sqlite3.connect(path)
     try:
-        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+        for pragma in (
+            "journal_mode = WAL",
+            "synchronous = FULL",
+            "fullfsync = ON",
+            "foreign_keys = ON",
+        ):
             raw.execute(f"PRAGMA {pragma}")
     except sqlite3.Error as error:
         raw.close()
