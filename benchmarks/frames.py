@@ -1,9 +1,11 @@
-"""A station's own work per frame, beside one bare copy of a frame in pygame.
+"""A station's own work per 1080p frame, beside one bare copy of such a frame in pygame.
 
-Bots play a minute, with its pop-up, in a full-screen window with video on. For the 1080p figure,
-run it on such a display, or under `xvfb-run -s "-screen 0 1920x1080x24"`.
+Bots play two minutes, with pop-ups and video. With `--window` it is in a full-screen window of this
+display; otherwise the frames are drawn but go nowhere.
 """
 
+import os
+import sys
 import tempfile
 import timeit
 from pathlib import Path
@@ -17,19 +19,21 @@ from whackamole.store import schema
 from whackamole.store.records import read_records
 
 SETTINGS = [
-    'steps=[{kind="round", level=4, probes=1}]',
+    'steps=[{kind="round", level=4, probes=2}]',
     "display.fullscreen=true",
     "display.vsync=false",
     "display.console=false",
 ]
 
 if __name__ == "__main__":
+    os.environ["WHACKAMOLE_HEADLESS_1080P"] = "1"
+    mode = Mode(bots=True, headless="--window" not in sys.argv)
     for name in ("solo", "pair"):
         protocol = load_protocol(name, SETTINGS)
         seats = plan_seats(protocol, ["A", "B"][: protocol.players], ["sim"], [], lan=False)
         with tempfile.TemporaryDirectory() as scratch:
             folder, _ = start_session(
-                Path(scratch), protocol, seats, seed=1, lan=False, mode=Mode(bots=True), tell=len
+                Path(scratch), protocol, seats, seed=1, lan=False, mode=mode, tell=len
             )
             assert folder is not None
             with read_records(folder) as records:

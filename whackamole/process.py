@@ -42,7 +42,7 @@ class Child:
         self._reports: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
         self._reader = threading.Thread(target=self._read, daemon=True)
         self._reader.start()
-        self.send(settings)
+        self.send({"log": log and str(log), "settings": settings})
 
     def send(self, message: Mapping[str, Any]) -> None:
         assert self._process.stdin is not None
@@ -107,7 +107,12 @@ class Parent:
         self._lines = _input_lines()
         if (line := next(self._lines, None)) is None:
             sys.exit(0)
-        self.settings: dict[str, Any] = json.loads(line)
+        first = json.loads(line)
+        self.settings: dict[str, Any] = first["settings"]
+        if first["log"] and sys.platform == "win32":
+            # There, an inherited file does not append, and children would overwrite each other.
+            for stream in (1, 2):
+                os.dup2(os.open(first["log"], os.O_WRONLY | os.O_APPEND), stream)
         self.inbox: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
         """What the parent has sent since the settings."""
         self.gone = threading.Event()

@@ -22,6 +22,7 @@ ARITHMETIC = Paradigm(
     columns={
         "block": "Task block, from 1; 0 for practice.",
         "practice": "1 during practice, else 0.",
+        "calibrated": "1 if a finished Flow practice had set the baseline; else it was level 1.",
         "task": "Task within the block, from 1.",
         "level": "The sum has this many digits plus 3; 0 for Boredom, which has no levels.",
         "expression": "The sum as it was shown.",

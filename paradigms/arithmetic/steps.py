@@ -45,6 +45,7 @@ class Sums(Step):
                 "block": self.block,
                 "condition": self.condition,
                 "practice": int(not self.block),
+                "calibrated": int("baseline" in context.memory),
             },
             cut=Cut(kind="trials") if self.block else None,
         )

@@ -38,7 +38,7 @@ SENDERS = st.sampled_from(["exact", "rounded", "jittered", "back-dated", "one st
 def test_a_window_ends_within_one_sample(how, seed, end):
     numbers = np.arange(40 * 256)
     eeg = eeg_of(transported(numbers / 256, how, np.random.default_rng(seed)), numbers)
-    (window,) = eeg.before(end, 6)
+    (window,) = eeg.before(end, 6).samples
     assert len(window) == 1536 and (np.diff(window) == 1).all()
     assert abs(window[-1] + 0.5 - end * 256) <= (0.5001 if how == "exact" else 1)
 
@@ -52,7 +52,7 @@ def test_no_window_spans_a_dropout_and_its_neighbours_are_unmoved(how, seed, pac
         with pytest.raises(UnusableWindowError, match="gap"):
             eeg.before(end, 6)
     for end in (at - 0.1, at + lost / 256 + 6.1):
-        assert abs(eeg.before(end, 6)[0, -1] + 0.5 - end * 256) <= 1.25
+        assert abs(eeg.before(end, 6).samples[0, -1] + 0.5 - end * 256) <= 1.25
 
 
 def test_one_lost_sample_is_a_gap_when_the_stamps_are_exact():
@@ -65,7 +65,7 @@ def test_a_stall_that_catches_up_is_no_gap():
     numbers = np.arange(5120)
     stamps = numbers / 256
     stamps[2000:2500] = stamps[2500]
-    assert eeg_of(stamps, numbers).before(9.001, 6)[0, -1] == 9 * 256
+    assert eeg_of(stamps, numbers).before(9.001, 6).samples[0, -1] == 9 * 256
 
 
 @pytest.mark.parametrize(
@@ -142,5 +142,5 @@ def test_after_an_hour_of_a_slightly_fast_device_the_last_marker_is_still_on_its
         if how == "exact"
         else true + np.repeat(np.random.default_rng(0).uniform(0, 4e-4, 90_000), 40)
     )
-    window = eeg_of(stamps, numbers, 1000.0).before(true[3_599_000] + 5e-4, 6)
+    window = eeg_of(stamps, numbers, 1000.0).before(true[3_599_000] + 5e-4, 6).samples
     assert window.shape == (1, 6000) and abs(window[0, -1] - 3_599_000) <= 1

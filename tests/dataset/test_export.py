@@ -95,6 +95,7 @@ def test_an_unanswered_popup_is_missing_and_an_unstated_unit_is_named(tmp_path):
     [
         ({"extra": [(150.0, "pause_shown"), (153.9, "pause_hidden")]}, 6, []),
         ({"extra": [(150.0, "pause_shown"), (154.1, "pause_hidden")]}, 6, ["pause"] * 2),
+        ({"extra": [(157.0, "stall")]}, 6, ["pause: the window froze"] * 2),
         ({}, 60, []),
         ({}, 61, ["window"] * 2),
         ({"rates": (256, 128)}, 6, ["montage"]),
@@ -137,3 +138,9 @@ def test_one_broken_session_does_not_stop_the_rest_and_typed_text_stays_text(tmp
     result = export([tmp_path / "study"], tmp_path / "out", format="tables")
     assert len(result.failures) == 1 and "C_D" in result.failures[0]
     assert list(pd.read_csv(tmp_path / "out/notes.csv").text) == ['\'=HYPERLINK("x"),\n好']
+
+
+def test_a_refusal_keeps_a_session_out_however_it_ended(tmp_path):
+    session = write_session(tmp_path, extra=[(101.0, "consent_refused")])
+    with pytest.raises(InputError, match="did not consent"):
+        export([session], tmp_path / "out", format="segments")

@@ -96,6 +96,17 @@ def test_skipping_keeps_what_was_done_and_repeating_sets_it_aside(game):
     assert game.statuses() == ["repeated"] * 3 + ["running"] and not game.store.unreviewed()
 
 
+def test_a_review_that_is_repeated_starts_from_the_first_answers(game):
+    game.play()
+    game.answer(A=2, B=3)
+    game.book.skip()
+    game.crash()
+    game.emit("review_answer", "A", about=1, answers={"intensity": 0})
+    assert [moment.participant for moment in game.store.unreviewed()] == ["B"]
+    game.book.repeat(1)
+    assert [moment.answers["intensity"] for moment in game.store.unreviewed()] == [2, 3]
+
+
 def test_sessions_without_a_seed_use_every_order_before_any_twice():
     from paradigms.farm.settings import design
 

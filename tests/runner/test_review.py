@@ -1,5 +1,6 @@
 """Video, through the real encoder, and the review that shows it."""
 
+import io
 import subprocess
 import sys
 
@@ -14,6 +15,7 @@ from tests.support.waiting import until
 from whackamole.protocol.script import Screen
 from whackamole.protocol.settings import Video
 from whackamole.recording.video import VideoRecorder
+from whackamole.runner.station.camera import Camera
 from whackamole.store.video import read_frames, video_path
 
 FPS = 12
@@ -30,9 +32,9 @@ def numbered(number):
 def film(folder, frames, settings=None):
     recorder = VideoRecorder(settings or Video())
     for number, frame in enumerate(frames):
-        copy = until(lambda frame=frame: recorder.copy(frame))
+        until(lambda: recorder._queue.qsize() < 10)
         when = {"stamp": 500 + number / FPS, "elapsed_s": number / FPS, "playing": number < 120}
-        recorder.add(copy, video_path(folder, "A", 1), screen=7, **when)
+        recorder.add(frame, [frame.get_rect()], video_path(folder, "A", 1), screen=7, **when)
     return recorder
 
 
@@ -127,3 +129,24 @@ def test_quality_gives_way_to_keep_a_game_within_its_size(tmp_path):
 def test_a_station_never_loads_opencv():
     check = "import sys, whackamole.runner.station.loop; sys.exit('cv2' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0
+
+
+def test_the_video_of_a_game_is_what_its_window_showed(tmp_path):
+    rig = Rig("pair", (700, 400))
+    rig.seating.add_bots(lambda stamp: True)
+    tallies, roles = {"A": {}, "B": {}}, {"A": "catch", "B": "recapture"}
+    board = {"level": 4, "left_s": 9, "tallies": tallies, "roles": roles}
+    rig.show(Screen(scene="play", params={"board": board, "duration_s": 9, "seed": 1}))
+    camera, shown = Camera(Video(), tmp_path, speed=1), {}
+    for time in np.arange(0.05, 4, 0.05).tolist():
+        rig.frame(time)
+        until(lambda: camera._recorder._queue.qsize() < 10)
+        camera.shoot(rig.seating.stages, 1, time, time)
+        shown[time] = pygame.surfarray.array3d(rig.seating.stages[1].canvas.surface)
+    camera.close()
+    frames = read_frames(tmp_path, "B")
+    assert len(frames) == pytest.approx(4 * FPS, abs=2)
+    for frame in frames:
+        decoded = pygame.surfarray.array3d(pygame.image.load(io.BytesIO(frame.jpeg()), "a.jpg"))
+        error = np.abs(decoded.astype(int) - shown[frame.stamp]).mean(axis=2)
+        assert error[:340, :400].reshape(34, 10, 40, 10).mean(axis=(1, 3)).max() < 22

@@ -48,7 +48,7 @@ def test_emotiv_and_muselsl_as_they_really_publish_and_fail(start, tmp_path):
     with emotiv, muse:
         others = [muse.publish(kind) for kind in ("PPG", "ACC", "GYRO")]
         sources = [f"--eeg=lsl:{headset.source_id}" for headset in (emotiv, muse)]
-        protocol = one_round(tmp_path, probes=4, play_s=4)
+        protocol = one_round(tmp_path, probes=4, play_s=3.5)
         program = start(*protocol, *REHEARSE, *PAIR, *sources, "--set", "display.offset_ms=40")
         session = session_in(tmp_path)
         playing(session, 2)

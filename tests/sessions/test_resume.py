@@ -128,6 +128,9 @@ def test_ctrl_c_closes_the_files_and_a_second_writer_is_refused(start, tmp_path)
     assert not program.family() and fact(session, "state") == "unfinished"
     assert b"<sample_count>" in (session / "recording-01.xdf").read_bytes()[-3000:]
 
-    start("resume", session, *FAST).finish()
-    assert len(export_segments(session, tmp_path / "out")[0]) == 4
+    start("resume", session, *FAST, "--eeg", "sim", "--eeg", "none").finish()
+    table, excluded = export_segments(session, tmp_path / "out")
+    assert list(table.participant) == ["A01"] * 2 and set(excluded.reason) == {
+        "no EEG was recorded"
+    }
     assert "already complete" in start("resume", session, *FAST).finish()

@@ -16,6 +16,15 @@ class UnusableWindowError(Exception):
 
 
 @dataclass(frozen=True)
+class Excerpt:
+    samples: NDArray[np.float32]
+    """Channels x samples, in microvolts."""
+    first: float
+    last: float
+    """The times of its first and last sample."""
+
+
+@dataclass(frozen=True)
 class Eeg:
     stream: Stream
     channels: EegChannels
@@ -35,8 +44,8 @@ class Eeg:
 
     def before(
         self, end: float, duration_s: float, *, known_jumps: Sequence[float] = ()
-    ) -> NDArray[np.float32]:
-        """Channels x samples in microvolts, ending with the last sample taken before `end`.
+    ) -> Excerpt:
+        """As many samples as `duration_s` should hold, up to the last one taken before `end`.
 
         After a clock is set back, two samples claim each time. If the stamps were seen to go wrong
         then, at one of `known_jumps`, the earlier sample is the true one.
@@ -77,8 +86,8 @@ class Eeg:
         samples = self.channels.pick(self.stream.values[stop - count : stop])
         if not np.isfinite(samples).all():
             raise UnusableWindowError("gap: the device sent missing values (NaN)")
-        return np.ascontiguousarray(samples.T)
+        return Excerpt(np.ascontiguousarray(samples.T), times[stop - count], times[stop - 1])
 
 
 def _agrees(sfreq: float, period_s: float) -> bool:
-    return abs(sfreq * period_s - 1) < 0.02
+    return abs(sfreq * period_s - 1) < 0.01

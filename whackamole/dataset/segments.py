@@ -93,8 +93,14 @@ def cut_segments(
             if who not in take.eeg:
                 raise UnusableWindowError(take.problems[who])
             eeg, jumps = take.eeg[who], [mark.onset for mark in marks if mark.kind == "clock"]
-            samples = eeg.before(end, window.duration_s, known_jumps=jumps)
-            yield Segment(columns, samples, eeg.sfreq, eeg.channels.names)
+            excerpt = eeg.before(end, window.duration_s, known_jumps=jumps)
+            if abs(excerpt.first - start) > 2 / eeg.sfreq:
+                warnings.append(
+                    f"{who}'s headset ran at {1 / eeg.timeline.period_s:.2f} Hz, not {eeg.sfreq:g}. "
+                    "To line partners up, use the columns first_sample and last_sample."
+                )
+            columns |= {"first_sample": excerpt.first, "last_sample": excerpt.last}
+            yield Segment(columns, excerpt.samples, eeg.sfreq, eeg.channels.names)
         except UnusableWindowError as error:
             yield Segment(columns, reason=str(error))
 

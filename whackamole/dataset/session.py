@@ -12,7 +12,7 @@ from whackamole.protocol.paradigm import Paradigm, Rating, find_paradigm
 from whackamole.protocol.script import Protocol
 from whackamole.store import schema
 from whackamole.store.folder import SessionFolder
-from whackamole.store.records import Records, State
+from whackamole.store.records import Records
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Session:
     @classmethod
     def of(cls, folder: SessionFolder, records: Records) -> "Session":
         facts = records.provenance()
-        if facts["state"] == State.DECLINED:
+        if records.consent_refused():
             raise ConsentError("a participant did not consent")
         protocol = load_stored_protocol(folder.protocol)
         return cls(

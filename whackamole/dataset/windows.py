@@ -33,7 +33,7 @@ class Windows:
         self._first: dict[tuple[str, int, str], Row[Any]] = {}
         for row in session.records.rows(schema.events, events.event.in_(_ANCHORS)):
             self._first.setdefault((row.event, row.screen, row.participant), row)
-        pauses = events.event.in_((names.PAUSE_SHOWN, names.PAUSE_HIDDEN))
+        pauses = events.event.in_((names.PAUSE_SHOWN, names.PAUSE_HIDDEN, names.STALL))
         self._pauses = session.records.rows(schema.events, pauses)
 
     def all(self, window_s: float | None) -> Iterator[Window]:
@@ -77,7 +77,16 @@ class Windows:
         problem = self._pause(began, done, began.stamp) if done else ""
         if done is None or lasted_s < cut.duration_s - 1e-6:
             problem = "unfinished: the scene did not run to its end"
+        elif (late_s := max(row.onset for row in starts) - began.onset) > self._together_s(began):
+            problem = f"window: the partner's scene began {late_s:.2f} s later"
         yield Window(screen, began.participant, starts, 0.0, cut.duration_s, problem=problem)
+
+    def _together_s(self, event: Row[Any]) -> float:
+        """How far apart partners may begin, and so how far a window may outlast its scene."""
+        this = schema.recordings.c.number == event.recording
+        return 0.15 * max(
+            (row.speed for row in self._session.records.rows(schema.recordings, this)), default=1.0
+        )
 
     def _trials(self, screen: Row[Any], began: Row[Any]) -> Iterator[Window]:
         events = schema.events.c
@@ -90,13 +99,12 @@ class Windows:
 
     def _pause(self, began: Row[Any], end: Row[Any], since: float) -> str:
         """`since` is a stamp of the player's own station."""
-        paused = any(
-            row.station == end.station
-            and began.seq < row.seq < end.seq
-            and row.stamp > since + 1e-6
-            for row in self._pauses
-        )
-        return "pause: the session was paused during the segment" * paused
+        for row in self._pauses:
+            during = row.station == end.station and began.seq < row.seq < end.seq
+            if during and row.stamp > since + 1e-6:
+                what = "the window froze" if row.event == names.STALL else "the session was paused"
+                return f"pause: {what} during the segment"
+        return ""
 
 
 def _pieces(window: Window, length_s: float) -> Iterator[Window]:

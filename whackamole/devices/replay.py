@@ -42,7 +42,7 @@ class ReplayedEeg(Feed):
         self.channels = [Channel(name, "microvolts", "EEG") for name in eeg.channels.names]
         self._values = eeg.channels.pick(eeg.stream.values)
         period_s = eeg.timeline.period_s
-        self.sfreq = eeg.sfreq if abs(eeg.sfreq * period_s - 1) < 0.02 else round(1 / period_s, 1)
+        self.sfreq = eeg.sfreq if abs(eeg.sfreq * period_s - 1) < 0.01 else round(1 / period_s, 1)
         steps = np.diff(eeg.timeline.times)
         # Where the file's clock was set back, the samples still follow one another after a break.
         self._times = np.append(0.0, np.cumsum(np.where(steps > 0, steps, 3 * period_s)))

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from pygame import FRect
 
 from whackamole.engine import pictures, text, theme
-from whackamole.engine.painter import Box, Painter, Stroke
+from whackamole.engine.painter import Box, Painter, Parts, Stroke
 from whackamole.engine.text import Style
 
 Point = tuple[float, float]
@@ -35,8 +35,9 @@ class Canvas:
         self._corner = surface.get_abs_offset()
         self._painter = Painter(surface)
         self._strokes: list[Stroke] | None = None
-        self._kept: dict[object, tuple[object, list[Stroke]]] = {}
-        self._kept_before = self._kept
+        self._parts: Parts = {}
+        self._parts_before = self._parts
+        self._versions: dict[object, object] = {}
         self._clip: Box | None = None
 
     def from_window(self, pixel: Point) -> Point:
@@ -51,26 +52,25 @@ class Canvas:
     def frame(self) -> Iterator[None]:
         """Gather a whole frame's drawing, and repaint only where it differs from the last."""
         self._strokes = []
-        self._kept_before, self._kept = self._kept, {}
+        self._parts_before, self._parts = self._parts, {None: self._strokes}
         try:
             yield
-            self._painter.paint(self._strokes)
+            self._painter.paint(self._parts)
+            self._versions = {key: old for key, old in self._versions.items() if key in self._parts}
         finally:
             self._strokes = None
 
-    def again(self, draw: Callable[["Canvas"], None], version: object) -> None:
-        """Call `draw`, unless the last frame did so at this `version`: then reuse what it drew."""
-        if self._strokes is None:
-            draw(self)
+    def part(self, key: object, draw: Callable[["Canvas"], None], version: object = None) -> None:
+        """Draw one thing of a frame. If the last frame had it at this `version`, that is reused."""
+        if version is not None and key in self._parts_before and self._versions.get(key) == version:
+            self._parts[key] = self._parts_before[key]
             return
-        kept = self._kept_before.get(draw)
-        if kept is not None and kept[0] == version:
-            self._strokes += kept[1]
-        else:
-            start = len(self._strokes)
-            draw(self)
-            kept = (version, self._strokes[start:])
-        self._kept[draw] = kept
+        self._versions[key] = version
+        self._strokes = self._parts[key] = []
+        draw(self)
+
+    def take_repainted(self) -> list[pygame.Rect]:
+        return self._painter.take_repainted()
 
     def spoil(self) -> None:
         """Say that something else has drawn over the last frame."""

@@ -1,52 +1,87 @@
 """Paint only what differs from the frame before, which at 1080p is what keeps a frame short."""
 
-from collections import Counter
-
 import pygame
 from pygame import Rect
 
 Box = tuple[int, int, int, int]
 Stroke = tuple[pygame.Surface, Box, Box | None, int]
 """A picture, where it goes, the clip if there is one, and its opacity from 0 to 255."""
+Parts = dict[object, list[Stroke]]
+"""The strokes of each thing in a frame, from back to front. The first covers the whole surface."""
 
 
 class Painter:
     def __init__(self, surface: pygame.Surface) -> None:
         self._surface = surface
-        self._shown: list[Stroke] | None = None
+        self._shown: Parts | None = None
+        self._repainted: list[Rect] | None = None
 
     def forget(self) -> None:
         """Something else has drawn on the surface."""
         self._shown = None
 
-    def paint(self, strokes: list[Stroke]) -> None:
-        """Bring the surface to what painting all of `strokes`, in order, would give."""
-        before, self._shown = self._shown, strokes
-        if strokes == before:
+    def take_repainted(self) -> list[Rect]:
+        """Areas that cover all that has changed since the last call."""
+        areas, self._repainted = self._repainted, []
+        return [self._surface.get_rect()] if areas is None else _merged(areas)
+
+    def paint(self, parts: Parts) -> None:
+        """Bring the surface to what painting all of `parts`, in order, would give."""
+        before, self._shown = self._shown, parts
+        whole = self._surface.get_rect()
+        if before is None or [k for k in before if k in parts] != [k for k in parts if k in before]:
+            areas = [whole]
+        else:
+            areas = _merged([_area(stroke).clip(whole) for stroke in _changed(before, parts)])
+        if not areas:
             return
-        areas = [self._surface.get_rect()]
-        if before is not None:
-            changed = {s for s, _ in Counter(before).items() ^ Counter(strokes).items()}
-            if [s for s in before if s not in changed] == [s for s in strokes if s not in changed]:
-                areas = _merged([Rect(box).clip(clip or box) for _, box, clip, _ in changed])
+        if self._repainted is not None:
+            self._repainted = self._repainted + areas if len(self._repainted) < 200 else None
+        strokes = [stroke for part in parts.values() for stroke in part]
         boxes = [stroke[1] for stroke in strokes]
         for area in areas:
             for index in area.collidelistall(boxes):
                 self.put(strokes[index], area)
 
     def put(self, stroke: Stroke, area: Rect | None = None) -> None:
-        picture, box, clip, opacity = stroke
-        part = Rect(box).clip(clip or box).clip(area or box)
-        if picture.get_flags() & pygame.SRCALPHA:
+        picture, box, _, opacity = stroke
+        part = _area(stroke).clip(area or box)
+        if opacity < 255:
             picture.set_alpha(opacity)
         self._surface.blit(picture, part, part.move(-box[0], -box[1]))
+        if opacity < 255:
+            picture.set_alpha(255)
+
+
+def _area(stroke: Stroke) -> Rect:
+    _, box, clip, _ = stroke
+    return Rect(box).clip(clip) if clip else Rect(box)
+
+
+def _changed(before: Parts, now: Parts) -> list[Stroke]:
+    changed = [stroke for key in before.keys() - now.keys() for stroke in before[key]]
+    for key, strokes in now.items():
+        old = before.get(key, [])
+        if strokes != old:
+            if len(strokes) == len(old):
+                changed += (
+                    s for pair in zip(old, strokes, strict=True) if pair[0] != pair[1] for s in pair
+                )
+            else:
+                changed += (*old, *strokes)
+    return changed
 
 
 def _merged(areas: list[Rect]) -> list[Rect]:
-    """Rectangles that cover `areas` without overlapping."""
+    """Fewer rectangles that cover `areas`, joined only where that adds little."""
     merged: list[Rect] = []
     for area in filter(None, areas):
-        while (index := area.collidelist(merged)) >= 0:
-            area = area.union(merged.pop(index))
-        merged.append(area)
+        for index in area.collidelistall(merged):
+            other = merged[index]
+            both = area.union(other)
+            if both.w * both.h <= area.w * area.h + other.w * other.h:
+                merged[index] = both
+                break
+        else:
+            merged.append(area)
     return merged

@@ -14,6 +14,7 @@ from whackamole.engine.objects import GameObject
 from whackamole.engine.scene import Scene
 from whackamole.engine.text import Style
 from whackamole.engine.widgets import HINT, TITLE, Backdrop, Button, Card, Label
+from whackamole.protocol.events import CONSENT_REFUSED
 
 TEXT_AREA = FRect(90, 200, 620, 490)
 
@@ -96,8 +97,12 @@ class Consent(Page):
     def _make_sure(self) -> None:
         self.open_page(self.say("@consent.sure_title"), FRect(50, 250, 700, 400))
         self.add(Label(self.say("@consent.sure"), FRect(90, 350, 620, 170), Style()))
-        self.offer_back("@consent.leave", lambda: self.finish(agreed=False), "n")
+        self.offer_back("@consent.leave", self._refuse, "n")
         self.offer("@button.back", self._ask, beside=True)
+
+    def _refuse(self) -> None:
+        self.mark(CONSENT_REFUSED)
+        self.finish(agreed=False)
 
 
 class Rest(Page):

@@ -104,12 +104,10 @@ class Stage:
         drawn = {thing: thing.state() for thing in (*below, *above)}
         with self.canvas.frame():
             for index, thing in enumerate((*drawn, *over_all), 1):
-                if thing.still:
-                    self.canvas.again(thing.draw, drawn.get(thing) or thing.state())
-                else:
-                    thing.draw(self.canvas)
+                version = (drawn.get(thing) or thing.state()) if thing.still else None
+                self.canvas.part(thing, thing.draw, version)
                 if self._dimmed and index == len(below):
-                    self.canvas.dim(_DIMMED)
+                    self.canvas.part("dimming", lambda canvas: canvas.dim(_DIMMED))
         self.seat.markers += self._watcher.compare(drawn, self.seat.origin)
 
     def flipped(self, stamp: float, time: float) -> None:

@@ -18,7 +18,6 @@ from whackamole.errors import WhackamoleError
 
 log = logging.getLogger(__name__)
 
-_HEADLESS_SIZE = (960, 540)
 _RESIZED = (pygame.VIDEORESIZE, pygame.WINDOWSIZECHANGED)
 _NO_SCREEN = ("offscreen", "dummy")
 
@@ -37,6 +36,11 @@ def has_display() -> bool:
         return False
     finally:
         pygame.display.quit()
+
+
+def _headless_size() -> tuple[int, int]:
+    """Small, since nobody sees it, unless a benchmark asks for more."""
+    return (1920, 1080) if os.environ.get("WHACKAMOLE_HEADLESS_1080P") else (960, 540)
 
 
 def _start_video() -> None:
@@ -76,7 +80,7 @@ class Window:
         desktop = desktops[self._display]
         scale = min(0.94 * desktop[0] / shape[0], 0.86 * desktop[1] / shape[1])
         fitted = (round(shape[0] * scale), round(shape[1] * scale))
-        self._size = _HEADLESS_SIZE if headless else fitted
+        self._size = _headless_size() if headless else fitted
         self.headless = headless
         self.vsync = self._vsync_requested = vsync and not headless
         self._fullscreen = fullscreen and not headless

@@ -90,10 +90,6 @@ class Outcome:
 Script = Generator[Screen, Outcome, None]
 
 
-class ConsentRefusedError(Exception):
-    """Raised by a step to end a session whose data must not be used."""
-
-
 @dataclass(frozen=True)
 class RatedMoment:
     """A pop-up that one participant has yet to review, by the id of its screen."""

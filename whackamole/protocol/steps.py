@@ -9,7 +9,6 @@ from pydantic import Field
 from whackamole.errors import suggest
 from whackamole.protocol.script import (
     Ask,
-    ConsentRefusedError,
     Context,
     Protocol,
     Screen,
@@ -38,15 +37,13 @@ class Message(Step):
 
 
 class Consent(Step):
-    """Ends the session unless every player agrees."""
+    """The session ends as soon as any player declines."""
 
     title: str = "@consent.title"
     text: str = "@consent.text"
 
     def run(self, context: Context) -> Script:
-        outcome = yield Screen(scene="consent", params={"title": self.title, "text": self.text})
-        if not all(result["agreed"] for result in outcome.results.values()):
-            raise ConsentRefusedError
+        yield Screen(scene="consent", params={"title": self.title, "text": self.text})
 
 
 class Questionnaire(Step):

@@ -1,9 +1,11 @@
 """The video encoder, a process of its own: on macOS, OpenCV's SDL clashes with pygame's.
 
-Its input is a JSON line for each frame, followed by that frame's BGRA pixels.
+Its input is a JSON line for each frame, followed by the BGRA pixels of the areas that changed.
 """
 
 import json
+import math
+import os
 import signal
 import sys
 from contextlib import ExitStack, closing
@@ -12,6 +14,7 @@ from typing import Any
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from whackamole.errors import InputError
 from whackamole.recording.disk import AppendFile
@@ -32,16 +35,24 @@ class VideoFile:
             self._index.append(HEADER.encode())
         self._quality = 50
         self._credit = 0.0
-        self._previous = (b"", 0, 0)
+        self._image: NDArray[np.uint8] | None = None
+        self._previous = (0, 0)
 
-    def add(self, about: dict[str, Any], pixels: bytes) -> None:
+    def add(self, about: dict[str, Any], patches: list[NDArray[np.uint8]]) -> None:
+        width, height = about["size"]
+        if about["whole"]:
+            self._image = np.empty((height, width, 4), np.uint8)
+        if self._image is None:
+            return  # its picture so far went to an encoder that died
+        for (x, y, across, down), patch in zip(about["areas"], patches, strict=True):
+            self._image[y : y + down, x : x + across] = patch.reshape(down, across, 4)
         # The credit is capped so that a long still stretch cannot pay for an overlarge one.
         self._credit = min(self._credit + about["budget"], 20 * about["budget"])
-        if pixels != self._previous[0]:
-            image = np.frombuffer(pixels, np.uint8).reshape(about["height"], about["width"], 4)
+        if patches:
+            image = _shrunk(self._image, about["pixels"])
             options = [cv2.IMWRITE_JPEG_QUALITY, self._quality, cv2.IMWRITE_JPEG_OPTIMIZE, 1]
             jpeg = cv2.imencode(".jpg", cv2.cvtColor(image, cv2.COLOR_BGRA2BGR), options)[1]
-            self._previous = (pixels, self._frames.length, jpeg.size)
+            self._previous = (self._frames.length, jpeg.size)
             self._frames.append(jpeg.tobytes())
             self._credit -= jpeg.size
             if jpeg.size > about["budget"] and self._credit < 0:
@@ -49,10 +60,24 @@ class VideoFile:
             elif jpeg.size < about["budget"] and self._credit > 0:
                 self._quality = min(_BEST, self._quality + 1)
         when = (about["stamp"], about["screen"], about["elapsed_s"], about["playing"])
-        self._index.append(Frame(self._path, *when, *self._previous[1:]).row().encode())
+        self._index.append(Frame(self._path, *when, *self._previous).row().encode())
+
+
+def _shrunk(image: Any, pixels: int) -> Any:
+    height, width, _ = image.shape
+    scale = min(1.0, math.sqrt(pixels / (width * height)))
+    size = (max(2, round(width * scale)), max(2, round(height * scale)))
+    # Halving is quick and smooth, and what is left of the way needs no averaging.
+    while image.shape[1] >= 1.8 * size[0] and min(image.shape[:2]) >= 4:
+        rows, columns = image.shape[0] // 2, image.shape[1] // 2
+        even = image[: 2 * rows, : 2 * columns]
+        image = cv2.resize(even, (columns, rows), interpolation=cv2.INTER_AREA)
+    return cv2.resize(image, size, interpolation=cv2.INTER_LINEAR)
 
 
 def main() -> None:
+    if hasattr(os, "nice"):
+        os.nice(5)  # a late video frame costs nothing, and a late game frame does
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     cv2.setNumThreads(0)
     source, videos = sys.stdin.buffer, dict[str, VideoFile]()
@@ -60,13 +85,14 @@ def main() -> None:
     with ExitStack() as files:
         while (line := source.readline()).endswith(b"\n"):
             about = json.loads(line)
-            size = 4 * about["width"] * about["height"]
-            if len(pixels := source.read(size)) < size:
+            sizes = [4 * across * down for _, _, across, down in about["areas"]]
+            patches = [np.frombuffer(source.read(size), np.uint8) for size in sizes]
+            if sum(map(len, patches)) < sum(sizes):
                 return
             try:
                 if about["path"] not in videos:
                     videos[about["path"]] = VideoFile(Path(about["path"]), files)
-                videos[about["path"]].add(about, pixels)
+                videos[about["path"]].add(about, patches)
             except (OSError, InputError) as error:
                 if not complained:
                     print(f"video frames are being lost: {error}", file=sys.stderr)

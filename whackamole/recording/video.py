@@ -1,12 +1,12 @@
-"""Pass frames to the encoder. The render thread pays only for one copy."""
+"""Pass frames to the encoder. The render thread copies only the parts that have changed."""
 
 import contextlib
 import json
 import logging
-import math
 import queue
 import subprocess
 import threading
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +17,10 @@ from whackamole.protocol.settings import Video
 
 log = logging.getLogger(__name__)
 
-_BACKLOG = 12
+_BACKLOG = 24
 _BGRA = (0xFF0000, 0xFF00, 0xFF, 0)
+
+Patches = list[tuple[pygame.Rect, pygame.Surface]]
 
 
 class VideoRecorder:
@@ -27,26 +29,16 @@ class VideoRecorder:
     def __init__(self, settings: Video) -> None:
         self._settings = settings
         self.frames = self.dropped = 0
-        self._queue: queue.Queue[tuple[dict[str, Any], pygame.Surface] | None] = queue.Queue()
-        self._spare: queue.SimpleQueue[pygame.Surface] = queue.SimpleQueue()
+        self._queue: queue.Queue[tuple[dict[str, Any], Patches] | None] = queue.Queue()
+        self._in_step: dict[Path, tuple[int, int]] = {}
+        """The videos whose last frame the encoder has or will have, and that frame's size."""
         self._thread = threading.Thread(target=self._forward, daemon=True)
         self._thread.start()
 
-    def copy(self, view: pygame.Surface) -> pygame.Surface | None:
-        """Call it before the flip, and `add` the copy once the flip has its stamp."""
-        if self._queue.qsize() >= _BACKLOG:
-            self.dropped += 1
-            return None
-        # Fresh memory would cost more in page faults than the copy itself.
-        copy = None if self._spare.empty() else self._spare.get()
-        if copy is None or copy.size != view.size:
-            copy = pygame.Surface(view.size, 0, 32, _BGRA)
-        copy.blit(view)
-        return copy
-
     def add(
         self,
-        copy: pygame.Surface,
+        view: pygame.Surface,
+        changed: Sequence[pygame.Rect],
         path: Path,
         *,
         stamp: float,
@@ -54,9 +46,21 @@ class VideoRecorder:
         elapsed_s: float,
         playing: bool,
     ) -> None:
+        """`changed` covers all that differs from the last frame offered for `path`."""
+        if self._queue.qsize() >= _BACKLOG:
+            self.dropped += 1
+            self._in_step.pop(path, None)
+            return
+        whole = self._in_step.get(path) != view.size
+        self._in_step[path] = view.size
+        patches = []
+        for area in [view.get_rect()] if whole else changed:
+            patch = pygame.Surface(area.size, 0, 32, _BGRA)
+            patch.blit(view, (0, 0), area)
+            patches.append((area, patch))
         self.frames += 1
         about = {"stamp": stamp, "screen": screen, "elapsed_s": elapsed_s, "playing": playing}
-        self._queue.put((about | {"path": str(path)}, copy))
+        self._queue.put((about | {"path": str(path), "size": view.size, "whole": whole}, patches))
 
     def finish(self) -> None:
         """Have the encoder write what is left. `finished` turns true when it has."""
@@ -71,25 +75,24 @@ class VideoRecorder:
         self._thread.join(5)
 
     def _forward(self) -> None:
-        encoder = _start_encoder()
-        budget = self._settings.max_mb_per_minute * 1e6 / 60 / self._settings.fps
+        encoder, settings = _start_encoder(), self._settings
+        budget = settings.max_mb_per_minute * 1e6 / 60 / settings.fps
         while (item := self._queue.get()) is not None:
-            about, copy = item
-            shrink = min(1.0, math.sqrt(self._settings.pixels / max(1, copy.width * copy.height)))
-            width, height = (max(2, round(side * shrink)) for side in copy.size)
-            small = pygame.transform.smoothscale(copy, (width, height))
-            self._spare.put(copy)
-            line = json.dumps(about | {"width": width, "height": height, "budget": budget})
+            about, patches = item
+            about |= {"areas": [tuple(area) for area, _ in patches]}
+            line = json.dumps(about | {"budget": budget, "pixels": settings.pixels})
             assert encoder.stdin is not None
             try:
                 encoder.stdin.write(line.encode() + b"\n")
-                encoder.stdin.write(small.get_buffer().raw)
+                for _, patch in patches:
+                    encoder.stdin.write(patch.get_view("0"))  # type: ignore[call-overload]
                 encoder.stdin.flush()
             except OSError:
                 log.warning("the video encoder died, and is being restarted")
                 self.dropped += 1
                 _stop_encoder(encoder)
                 encoder = _start_encoder()
+                self._in_step.clear()
         _stop_encoder(encoder)
 
 

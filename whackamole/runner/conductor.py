@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from sqlalchemy.exc import OperationalError
 
+from whackamole.errors import WhackamoleError
 from whackamole.protocol import events as names
 from whackamole.runner.crew import Crew
 from whackamole.runner.herald import HOLD_ALARMS, Herald
@@ -56,6 +57,12 @@ class Conductor:
 
     def conduct(self, interrupt: threading.Event) -> State:
         """Run until the session is over or `interrupt` is set, and close everything."""
+        try:
+            return self._conduct(interrupt)
+        except OperationalError as error:
+            raise WhackamoleError(f"The database cannot be written: {error.orig}.") from error
+
+    def _conduct(self, interrupt: threading.Event) -> State:
         try:
             self._crew.start()
             while self._now.ending is None and not interrupt.is_set():
@@ -132,6 +139,8 @@ class Conductor:
                 finished = (event for event in post.inbox if event.event == names.SCREEN_DONE)
                 self._done |= {(event.screen, event.participant) for event in finished}
                 stored, post.inbox, post.stored_seq = post.inbox, [], post.inbox[-1].seq
+                if any(event.event == names.CONSENT_REFUSED for event in stored):
+                    self._now.ending = State.DECLINED
                 self._watch.check_displays(stored)
         if self._database_error:
             self._notebook.write(
@@ -194,6 +203,9 @@ class Conductor:
         """Let all go on together. Whoever had played on for longer waits for the difference."""
         warning_s = _RESUME_WARNING_S if self._playbook.cue or self._last_screen else 0.0
         if self._now.lost_place:
+            if self._store.consent_refused():  # it reached only the XDF file before a crash
+                self._now.ending, self._now.hold = State.DECLINED, "closing"
+                return
             self._done.clear()
             self._playbook.restore()
             self._now.lost_place = False
@@ -220,7 +232,7 @@ class Conductor:
         self._now.dropout = ""
         self._now.start_at = self._run.clock.now() + self._lead_s()
         if playbook.cue is None:
-            self._now.ending = State.DECLINED if playbook.refused else State.COMPLETE
+            self._now.ending = State.COMPLETE
             self._now.hold = "closing"
             return
         self._last_screen = max(self._last_screen, playbook.cue.screen_id)

@@ -17,7 +17,7 @@ from whackamole.store import schema
 from whackamole.streams import NOT_FOUND_HINT, StreamIdentity
 
 _CONSOLE_HEAD_START_S = 4.0
-_UNKNOWN_CLOCK_S = 5.0
+_UNKNOWN_CLOCK_S = 2.0
 _STATION_FROZEN_S = 20.0
 _MOST_RESTARTS, _RESTART_WINDOW_S = 5, 120.0
 
@@ -28,6 +28,7 @@ class Crew:
         self.take: Take | None = None
         self.recording = len(run.store.rows(schema.recordings))
         """The number of the file being written, or of the last one."""
+        self._unsalvaged = 0
         self.began = False
         """Whether every stream has flowed once in this run."""
         self.detail = ""
@@ -55,11 +56,11 @@ class Crew:
             lan=run.lan,
             log_file=run.folder.log,
         )
-        self._salvage()
         self._posts[LOCAL].offset_s = 0.0
         if REMOTE in self._posts:
             self._posts[REMOTE].count_video(run.folder.video)
         self._next_recording()
+        self._salvage()
 
     def open_console(self) -> None:
         if not self._run.mode.headless and not (self._console and self._console.alive):
@@ -231,6 +232,7 @@ class Crew:
         return spoiled
 
     def _start_take(self) -> None:
+        self._salvage()  # if the disk was full when the last one ended
         offers = self._offers()
         self._run.flag_simulated([o.source.partition(":")[0] for _, o in offers if o.simulated])
         for station, offer in offers:
@@ -258,18 +260,19 @@ class Crew:
         if self.take is not None:
             take, self.take = self.take, None
             take.stop()
-            take.store_figures()
-            self._salvage()
             self._next_recording()
+            self._salvage()
+            take.store_figures()
 
     def _next_recording(self) -> None:
-        self.recording += 1
+        self._unsalvaged, self.recording = self.recording, self.recording + 1
         self._notebook.recording = self.recording
 
     def _salvage(self) -> None:
-        if not self.recording:
+        if not self._unsalvaged:
             return
-        last_in_xdf = salvage(self._run.folder, self._run.store, self.recording)
+        last_in_xdf = salvage(self._run.folder, self._run.store, self._unsalvaged)
+        self._unsalvaged = 0
         for number, post in self._posts.items():
             post.last_in_xdf = last_in_xdf.get(number, post.last_in_xdf)
             post.stored_seq = self._run.store.last_seq(number)

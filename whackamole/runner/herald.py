@@ -14,6 +14,7 @@ from whackamole.runner.post import Post
 from whackamole.runner.run import Run
 from whackamole.runner.situation import Situation
 from whackamole.runner.watch import Watch
+from whackamole.store.records import State
 
 HOLD_ALARMS = {"link": "The link to station 2 is lost.", "disk": "The disk is full."}
 
@@ -78,6 +79,7 @@ class Herald:
             saved_until=saved - offset_s,
             simulated=self.run.simulated,
             video_sizes=dict(post.video_sizes),
+            for_good=now.ending in (State.COMPLETE, State.DECLINED),
             finished=finished,
         )
 

@@ -94,6 +94,12 @@ def join_session(
             f"This station left before the session had closed. Its video stays in {spool}; "
             "join again from this folder, and the session goes on."
         )
+    if not station.link.direction.for_good:
+        tell(
+            f"The session was stopped early, and the host has everything. A copy of the video "
+            f"stays in {spool}, for the review if the session is resumed."
+        )
+        return
     shutil.rmtree(spool, ignore_errors=True)
     with contextlib.suppress(OSError):
         spool.parent.rmdir()

@@ -70,19 +70,43 @@ def start_session(
     return (None if _discard_if_empty(folder) else folder), state
 
 
-def resume_session(folder: SessionFolder, *, mode: Mode, tell: Tell) -> State:
+def resume_session(
+    folder: SessionFolder,
+    *,
+    mode: Mode,
+    tell: Tell,
+    eeg: Sequence[str] = (),
+    gaze: Sequence[str] = (),
+) -> State:
+    """`eeg` and `gaze` replace the stored sources, for devices whose addresses have changed."""
     with folder.lock(wait_s=1.0):
         with read_records(folder) as records:
             facts, seats = records.provenance(), plan.stored_seats(records)
+            refused = records.consent_refused()
         if facts["state"] == State.COMPLETE:
             tell("This session is already complete, so there is nothing to resume.")
             return State.COMPLETE
-        if facts["state"] == State.DECLINED:
+        if refused:
             raise InputError("A participant declined this session. Start a new one instead.")
         if mode.bots and not facts["simulated"]:
             raise InputError("This is a real session, and bots would spoil it. Leave out --bots.")
         protocol = load_stored_protocol(folder.protocol)
-        found = _prepare(protocol, seats, facts["lan"], mode)
+        if eeg or gaze:
+            eeg, gaze = eeg or [seat.eeg for seat in seats], gaze or [seat.gaze for seat in seats]
+            ids = [seat.participant for seat in seats]
+            seats = plan.plan_seats(protocol, ids, eeg, gaze, lan=facts["lan"])
+            if plan.simulation_flags(seats, False) and not facts["simulated"]:
+                raise InputError("This is a real session. Give it real sources, or `none`.")
+        try:
+            found = _prepare(protocol, seats, facts["lan"], mode)
+        except InputError as error:
+            raise InputError(
+                f"{error} If a device has changed, name it with --eeg or --gaze."
+            ) from error
+        with closing(Store(folder)) as store:
+            for seat in seats:
+                this = schema.participants.c.id == seat.participant
+                store.change(schema.participants, this, eeg=seat.eeg, gaze=seat.gaze)
         tell(f"Resuming {folder.path}")
         return _conduct(folder, protocol, found, mode, tell)
 

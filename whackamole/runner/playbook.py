@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import Row
 
-from whackamole.protocol.script import ConsentRefusedError, Context, Protocol, Screen, Script, Step
+from whackamole.protocol.script import Context, Protocol, Screen, Script, Step
 from whackamole.protocol.texts import Texts
 from whackamole.runner.link.messages import Cue
 from whackamole.store import schema
@@ -25,7 +25,6 @@ class Playbook:
         self.cue: Cue | None = None
         """What is to be on screen. None before the first `restore`, and at the end."""
         self.position = 0
-        self.refused = False
 
     def restore(self) -> None:
         """Go to the first thing that is not done, by running the steps against stored outcomes."""
@@ -34,10 +33,7 @@ class Playbook:
 
     def advance(self) -> None:
         """Everyone has finished the current screen."""
-        try:
-            self.cue = next(self._cues, None)
-        except ConsentRefusedError:
-            self.cue, self.refused = None, True
+        self.cue = next(self._cues, None)
 
     def skip(self) -> None:
         """Give up the rest of the current step. What it has recorded stands."""

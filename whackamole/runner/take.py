@@ -67,15 +67,9 @@ class Take:
         self.lines = [Line(station, offer) for station, offer in offers]
         self.disk_error: str | None = None
         self.started = self._heard = time.monotonic()
-        store.add(
-            schema.recordings,
-            number=number,
-            started_utc=datetime.now(UTC).isoformat(timespec="milliseconds"),
-            onset=clock.now(),
-            speed=clock.speed,
-            bots=bots,
-            version=__version__,
-        )
+        started_utc = datetime.now(UTC).isoformat(timespec="milliseconds")
+        about = {"started_utc": started_utc, "onset": clock.now(), "version": __version__}
+        store.put(schema.recordings, {"number": number, "speed": clock.speed, "bots": bots} | about)
         rows, tracks = [], []
         for stream_id, (station, offer) in enumerate(offers, 1):
             first = first_markers[station] if offer.kind == "markers" else None

@@ -11,7 +11,7 @@ from whackamole.runner.notebook import Notebook
 from whackamole.runner.take import SILENT_AFTER_S, Line, Take
 
 _LOW_BYTES, _FULL_BYTES = 1_000_000_000, 20_000_000
-_AHEAD_S, _BEHIND_S, _LASTING_S = 0.5, 1.5, 1.5
+_AHEAD_S, _BEHIND_S, _LASTING_S, _SETTLE_S = 0.1, 0.25, 1.5, 3.0
 
 
 class Watch:
@@ -23,6 +23,8 @@ class Watch:
         self._open: dict[tuple[str, int, str], int] = {}
         """The note of each fault that has not ended, by its kind, recording and stream."""
         self._stamps_off_since: dict[str, float] = {}
+        self._usual_lag: dict[str, tuple[float, float]] = {}
+        """When each stream was first timed, and its least lag in the seconds after."""
 
     @property
     def disk_full(self) -> bool:
@@ -73,7 +75,11 @@ class Watch:
         lag_s, now = line.status.lag_s, self._clock.now()
         if lag_s is None or self._clock.speed != 1 or (line.status.silent_s or 0) > SILENT_AFTER_S:
             return None
-        if -_AHEAD_S < lag_s < _BEHIND_S:
+        first, usual_s = self._usual_lag.setdefault(line.label, (now, lag_s))
+        if now - first < _SETTLE_S:
+            self._usual_lag[line.label] = (first, min(usual_s, lag_s))
+            return None
+        if min(usual_s, 0) - _AHEAD_S < lag_s < max(usual_s, 0) + _BEHIND_S:
             self._stamps_off_since.pop(line.label, None)
             self._end(("clock", take.number, line.label), f"{line.label} is stamped rightly again.")
             return None

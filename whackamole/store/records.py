@@ -59,6 +59,9 @@ class Records:
     def latest_onset(self) -> float:
         return self._db.scalar(select(func.max(schema.events.c.onset))) or 0.0
 
+    def consent_refused(self) -> bool:
+        return bool(self.rows(schema.events, schema.events.c.event == names.CONSENT_REFUSED))
+
     def outcome(self, screen: int) -> Outcome:
         """What has been stored of a screen so far."""
         results, answers = {}, {row.id: dict[str, Any]() for row in self.participants()}

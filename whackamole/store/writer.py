@@ -56,6 +56,8 @@ class Store(Records):
             for old, new in screens.items():
                 theirs = update(schema.screens).filter_by(step=step, status=old)
                 self._db.execute(theirs.values(status=new))
+            if status == Status.REPEATED:
+                self._forget_review(step)
 
     def add_events(self, events: Sequence[tuple[Event, float]], *, recording: int) -> None:
         """Store events, each with its onset, and the trials, answers and times that they carry."""
@@ -75,6 +77,15 @@ class Store(Records):
         except BaseException:
             self._db.rollback()
             raise
+
+    def _forget_review(self, step: int) -> None:
+        """A review that is done again starts from the first answers. Its events stay."""
+        events = schema.events.c
+        theirs = events.screen.in_(select(schema.screens.c.id).filter_by(step=step))
+        first = {"value": schema.ratings.c.value_first, "reviewed": False}
+        for row in self.rows(schema.events, theirs, events.event == names.REVIEW_ANSWER):
+            whose = {"screen": row.fields["about"], "participant": row.participant}
+            self._db.execute(update(schema.ratings).filter_by(**whose).values(first))
 
     def _derive(self, row: Values) -> None:
         fields = row["fields"]

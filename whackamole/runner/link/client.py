@@ -95,6 +95,8 @@ class Client:
                 log.warning("ignored a malformed message from the host")
                 continue
             if isinstance(message, Welcome):
+                if message.token == self.token:
+                    continue  # the answer to a second hello
                 self.token, self._session = message.token, message.session
             if not isinstance(message, Refusal):
                 self._heard = time.monotonic()

@@ -201,6 +201,8 @@ class Direction(Message):
     saved_until: float = 0.0
     simulated: list[str] = []
     video_sizes: dict[str, int] = {}
+    for_good: bool = False
+    """Whether the session is closing never to be resumed."""
     finished: bool = False
 
 

@@ -3,14 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import pygame
-
 from whackamole.engine.stage import Stage
 from whackamole.protocol.settings import Video
 from whackamole.recording.video import VideoRecorder
 from whackamole.store.video import video_path
-
-Shot = tuple[Stage, pygame.Surface]
 
 
 class Camera:
@@ -22,20 +18,17 @@ class Camera:
         self._due = 0.0
         self._finishing = False
 
-    def shoot(self, stages: Sequence[Stage], now: float) -> list[Shot]:
-        """Before the flip: copy whichever views are due."""
-        if self._recorder is None or self._finishing or now < self._due:
-            return []
-        self._due = max(self._due + self._every_s, now + self._every_s / 2)
-        copies = ((stage, self._recorder.copy(stage.canvas.surface)) for stage in stages)
-        return [(stage, copy) for stage, copy in copies if copy is not None]
-
-    def keep(self, shots: Sequence[Shot], recording: int, stamp: float, elapsed_s: float) -> None:
-        """After the flip, with its stamp."""
-        for stage, copy in shots:
-            assert self._recorder is not None
+    def shoot(
+        self, stages: Sequence[Stage], recording: int, stamp: float, elapsed_s: float
+    ) -> None:
+        """Call it after each flip, with its stamp. It takes the frames that are due."""
+        if self._recorder is None or self._finishing or stamp < self._due:
+            return
+        self._due = max(self._due + self._every_s, stamp + self._every_s / 2)
+        for stage in stages:
             self._recorder.add(
-                copy,
+                stage.canvas.surface,
+                stage.canvas.take_repainted(),
                 video_path(self._folder, stage.seat.participant, recording),
                 stamp=stamp,
                 screen=stage.seat.origin.screen or 0,

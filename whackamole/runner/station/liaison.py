@@ -18,6 +18,7 @@ from whackamole.runner.station.outbox import Outbox
 from whackamole.runner.station.upload import Upload
 
 _HELLO_EVERY_S = 2.0
+_GATHER_S = 0.03
 
 
 class Liaison:
@@ -76,13 +77,15 @@ class Liaison:
                 raise RefusedError(message)
 
     def report(self, *, elapsed_s: float, closed: bool, **state: Any) -> None:
-        """Sent at once if anything has changed, and otherwise as a heartbeat."""
+        """Sent at once on a change of state, soon after an event, and otherwise as a heartbeat."""
         if self._signals is not None:
             self._signals.revive()
             self._signals.pass_on(state["device_requests"])
-        events = [] if self.lost else self._outbox.for_database()
         state |= {"closed": closed and self.uploaded, "request": self._request}
-        if events or state != self._last or time.monotonic() - self._reported >= HEARTBEAT_S:
+        waited_s = time.monotonic() - self._reported
+        urgent = state != self._last or (self._outbox.unreported and waited_s >= _GATHER_S)
+        if urgent or waited_s >= HEARTBEAT_S:
+            events = [] if self.lost else self._outbox.for_database()
             report = Report(
                 token=self._client.token,
                 events=events,

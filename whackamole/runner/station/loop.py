@@ -16,7 +16,7 @@ from whackamole.engine.objects import GameObject
 from whackamole.engine.sound import Speaker
 from whackamole.engine.timing import FrameStatistics, Pacer, Stopwatch
 from whackamole.engine.window import Window
-from whackamole.protocol.events import DISPLAY, POPUP_SHOWN, SCREEN_STARTED
+from whackamole.protocol.events import DISPLAY, POPUP_SHOWN, SCREEN_STARTED, STALL
 from whackamole.protocol.loader import parse_protocol
 from whackamole.protocol.script import Protocol
 from whackamole.protocol.texts import Texts
@@ -30,6 +30,7 @@ from whackamole.runner.station.liaison import Liaison
 from whackamole.runner.station.outbox import Outbox
 from whackamole.runner.station.seating import Seating
 
+_STALL_S = 0.5
 _FLASHED = (SCREEN_STARTED, POPUP_SHOWN)
 _FIGURES_EVERY_S = 10.0
 
@@ -85,6 +86,7 @@ class Station:
         )
         self._flag, self._watcher = SimulatedFlag(), FrameWatcher()
         self._stopwatch, self._statistics = Stopwatch(), FrameStatistics()
+        self._recording, self._last_flip = 0, 0.0
         self._cue: Cue | None = None
         self._paused, self._ticket, self._asking = True, 1, False
         self._behind_curtain: pygame.Surface | None = None
@@ -163,8 +165,6 @@ class Station:
                 stage.seat.device_reply = self.link.device_replies.get(stage.seat.participant, {})
             self._seating.update(elapsed_s)
         self._draw(now)
-        filming = not self._paused and self._cue is not None and self._cue.screen.video
-        shots = self._camera.shoot(stages, self._clock.now()) if filming else []
         over = [*self._curtain.showing(), *self._flags(), *filter(None, [self._photodiode])]
         own = self._watcher.compare({thing: thing.state() for thing in over}, Origin())
 
@@ -174,6 +174,13 @@ class Station:
         stamp = self._clock.now()
         stamped = time.perf_counter()
 
+        if (
+            self._stopwatch.running
+            and self._clock.speed == 1
+            and stamp - self._last_flip > _STALL_S
+        ):
+            own.append(Marker(STALL, Origin(), began=self._last_flip))
+        self._last_flip = stamp
         if not self._paused:
             self._stopwatch.start(stamp)
         elapsed_s = self._stopwatch.read(stamp)
@@ -183,7 +190,8 @@ class Station:
             stage.flipped(stamp, elapsed_s)
             self._outbox.add(stage.take_markers(), stamp)
         self._outbox.push_markers()
-        self._camera.keep(shots, self.link.direction.recording, stamp, elapsed_s)
+        if not self._paused and self._cue is not None and self._cue.screen.video:
+            self._camera.shoot(stages, self.link.direction.recording, stamp, elapsed_s)
         self._report(elapsed_s)
         if not self._paused:
             work_s = input_s + drawn - began + time.perf_counter() - flipped
@@ -200,6 +208,10 @@ class Station:
 
     def _follow_direction(self, now: float) -> None:
         direction = self.link.direction
+        if direction.recording != self._recording:
+            # A recording is not trusted until a marker has reached it.
+            self._recording = direction.recording
+            self._mark_window(Marker("new_recording", Origin(), {"number": self._recording}), now)
         reason = direction.hold
         if reason == "closing":
             self._asking = False

@@ -67,6 +67,10 @@ class Outbox:
         kept = self._xdf.sent or self._xdf.unsent
         return kept[0].seq if kept else self.last_seq + 1
 
+    @property
+    def unreported(self) -> bool:
+        return bool(self._database.unsent)
+
     def add(self, markers: Iterable[Marker], stamp: float) -> None:
         for marker in markers:
             self.last_seq += 1
