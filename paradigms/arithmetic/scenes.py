@@ -9,11 +9,14 @@ from pygame import FRect
 from paradigms.arithmetic import bot as arithmetic_bot
 from paradigms.arithmetic.rules import Condition, Course, Task
 from paradigms.arithmetic.settings import ArithmeticProtocol
+from whackamole.engine import theme
 from whackamole.engine.bot import Bot
 from whackamole.engine.input import Input
 from whackamole.engine.scene import Scene
 from whackamole.engine.text import Style
 from whackamole.engine.widgets import Backdrop, Button, Label
+
+_DIGITS = Style(60, theme.FAINT, "bold")
 
 
 class Problem(Label):
@@ -31,7 +34,7 @@ class Block(Scene):
         self._course = Course(settings, condition, level, duration_s, random.Random(seed))
         self._showing: tuple[Task, Problem] | None = None
         self.add(Backdrop())
-        self._entry = self.add(Entry("", FRect(200, 290, 400, 80), Style(60, face="bold")))
+        self._entry = self.add(Entry("", FRect(200, 290, 400, 80), _DIGITS))
         self._keys: dict[str, Button] = {}
         for place, key in enumerate([*"123456789", "delete", "0", "ok"]):
             box = FRect(184 + 148 * (place % 3), 400 + 104 * (place // 3), 136, 90)
@@ -68,7 +71,7 @@ class Block(Scene):
             self._record(*self._showing)
             self._showing[1].alive, self._showing = False, None
         if task and not self._showing:
-            problem = Problem(task.expression, FRect(30, 130, 740, 150), Style(60, face="bold"))
+            problem = Problem(task.expression, FRect(30, 130, 740, 150), _DIGITS)
             self._showing = task, self.add(problem)
         self._entry.text = (task.typed or "?") if task else ""
 

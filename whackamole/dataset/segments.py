@@ -96,7 +96,7 @@ def cut_segments(
             excerpt = eeg.before(end, window.duration_s, known_jumps=jumps)
             if abs(excerpt.first - start) > 2 / eeg.sfreq:
                 warnings.append(
-                    f"{who}'s headset ran at {1 / eeg.timeline.period_s:.2f} Hz, not {eeg.sfreq:g}. "
+                    f"{who}'s EEG ran at {1 / eeg.timeline.period_s:.2f} Hz, not {eeg.sfreq:g}. "
                     "To line partners up, use the columns first_sample and last_sample."
                 )
             columns |= {"first_sample": excerpt.first, "last_sample": excerpt.last}

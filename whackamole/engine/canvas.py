@@ -144,7 +144,7 @@ class Canvas:
             return
         x, y, width, height = self._rect(box)
         if self.even:
-            style = replace(style, color=_evened(style.color), outline=None)
+            style = replace(style, color=_evened(style.color, 0.55, 180), outline=None)
         picture = text.render(words, style, self.scale, (max(1, width), max(1, height)))
         x += round((width - picture.width) * _ALIGNED[style.align])
         self._put(picture, x, y if top else y + (height - picture.height) // 2, opacity)
@@ -182,10 +182,10 @@ class Canvas:
 
 
 @cache
-def _evened(color: str) -> str:
-    """A grey that is the backdrop's for light surfaces, and a little darker for ink."""
+def _evened(color: str, contrast: float = 0.24, neutral: float = 240) -> str:
+    """A grey near the backdrop's, which a colour as light as `neutral` matches."""
     red, green, blue, _ = pygame.Color(color)
-    level = round(128 + 0.24 * (0.2126 * red + 0.7152 * green + 0.0722 * blue - 240))
+    level = round(128 + contrast * (0.2126 * red + 0.7152 * green + 0.0722 * blue - neutral))
     return f"#{level:02x}{level:02x}{level:02x}{color[7:]}"
 
 
