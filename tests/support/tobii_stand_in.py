@@ -61,9 +61,11 @@ def install():
         elif name == "calibration_compute_and_apply":
             state["computed"] += 1
             return (214 if state["computed"] == 1 else 0,)  # the first attempt fails
-        corners = dict.fromkeys(
-            ("top_left", "top_right", "bottom_left", "bottom_right"), (0.0,) * 3
-        )
+        corners = {
+            f"{edge}_{side}": (x, y, 0.0)
+            for edge, y in (("top", 300.0), ("bottom", 0.0))
+            for side, x in (("left", -250.0), ("right", 250.0))
+        }
         return 0, {
             "get_device": device(1),
             "get_gaze_output_frequency": 60.0,

@@ -59,6 +59,8 @@ class Tracker:
         self._subscribe()
         area = self._tracker.get_display_area()
         self._screen_mm = (area.width, area.height)
+        if not min(self._screen_mm) > 0:
+            raise LookupError("it knows of no screen, so do its display set-up")
         facts = {"sfreq": self._tracker.get_gaze_output_frequency(), "screen_mm": self._screen_mm}
         say(device=describe(self._tracker) | facts)
 

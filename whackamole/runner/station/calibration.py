@@ -20,7 +20,7 @@ _SPOTS = {
     9: [(x, y) for y in (0.5, 0.1, 0.9) for x in (0.5, 0.1, 0.9)],
 }
 _SETTLE_S, _ANSWER_WITHIN_S = 0.9, 15.0
-_EYE_COLORS = {"left": theme.GREEN, "right": "#2f7fb8"}
+_BLACK = "#000000"
 
 
 class Target(GameObject):
@@ -42,21 +42,21 @@ class Target(GameObject):
         centre = (view.x + self._spot[0] * view.w, view.y + self._spot[1] * view.h)
         (x, y), window = canvas.to_window(centre), canvas.surface.get_abs_parent()
         self.on_display = (x / window.width, y / window.height)
-        for size, color in ((self._size, theme.WHITE), (6, "#000000")):
+        for size, color in ((self._size + 10, _BLACK), (self._size, theme.WHITE), (8, _BLACK)):
             canvas.panel(around(centre, size, size), color, radius=size / 2)
 
 
 class ResultMap(GameObject):
-    """Each target as a ring, and where each eye was seen looking as a dot."""
+    """Each target as a ring, and where the eyes looked: shapes, since colours may be muted."""
 
     def __init__(self, targets: list[Point], points: list[dict[str, Any]], box: FRect) -> None:
         self._targets, self._points, self._box = targets, points, box
 
     def draw(self, canvas: Canvas) -> None:
-        def spot(point: Point, size: float, color: str) -> None:
+        def spot(point: Point, size: float, color: str, *, square: bool = False) -> None:
             box = self._box
             centre = (box.x + point[0] * box.w, box.y + point[1] * box.h)
-            canvas.panel(around(centre, size, size), color, radius=size / 2)
+            canvas.panel(around(centre, size, size), color, radius=0 if square else size / 2)
 
         canvas.panel(self._box, "#e6dfcd", radius=8)
         with canvas.clipped(self._box):
@@ -65,7 +65,7 @@ class ResultMap(GameObject):
                 spot(target, 20, theme.WHITE)
             for point in self._points:
                 for eye, seen in point["eyes"].items():
-                    spot(seen["point"], 9, _EYE_COLORS[eye])
+                    spot(seen["point"], 10, _BLACK, square=eye == "right")
 
 
 class Calibration(Page):
