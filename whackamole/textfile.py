@@ -8,6 +8,7 @@ from typing import Any
 
 from whackamole.errors import InputError
 
+UNREADABLE = "\ufffd"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,18 +26,23 @@ def read_text(path: Path) -> str:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    return decode(data, str(path))
+
+
+def decode(data: bytes, name: str, *, strict: bool = True) -> str:
+    """Unless `strict`, what is not Unicode becomes `UNREADABLE`, for where only numbers matter."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data:
+    if encoding is None and b"\0" in data[:100]:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(encoding or "utf-8", "strict" if strict else "replace")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{path}, line {line}: this is not UTF-8 or UTF-16 text. "
+            f"{name}, line {line}: this is not UTF-8 or UTF-16 text. "
             "Save the file again with the encoding set to UTF-8."
         ) from error
-    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a\0"))
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from paradigms.arithmetic.settings import ArithmeticProtocol, design
+from paradigms.arithmetic.simulation import enact
 from paradigms.arithmetic.steps import Blocks, Sums
 from whackamole.protocol.paradigm import Paradigm
 
@@ -19,6 +20,7 @@ ARITHMETIC = Paradigm(
     steps={"sums": Sums, "blocks": Blocks},
     scenes=_scenes,
     design=design,
+    enact=enact,
     columns={
         "block": "Task block, from 1; 0 for practice.",
         "practice": "1 during practice, else 0.",

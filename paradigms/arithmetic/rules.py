@@ -106,5 +106,20 @@ class Course:
         else:
             task.typed = (task.typed + key)[:_LONGEST_ANSWER]
 
+    def report(self, task: Task, shown_s: float) -> dict[str, int | float | str | None]:
+        """The fields of a finished task's trial, which was on screen for `shown_s`."""
+        response_s = {"answered": round(shown_s, 6), "timed_out": self.settings.timeout_s}
+        return {
+            "task": task.number,
+            "level": task.level,
+            "expression": task.expression,
+            "solution": sum(task.terms),
+            "answer": int(task.typed) if task.outcome == "answered" else None,
+            "correct": None if task.correct is None else int(task.correct),
+            "timed_out": int(task.outcome == "timed_out"),
+            "response_time": response_s.get(task.outcome),
+            "corrections": task.corrections,
+        }
+
     def _close(self, task: Task, outcome: Literal["answered", "timed_out"], time: float) -> None:
         task.outcome, self._next_at = outcome, time + self.settings.between_s

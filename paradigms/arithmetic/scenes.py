@@ -76,21 +76,6 @@ class Block(Scene):
         self._entry.text = (task.typed or "?") if task else ""
 
     def _record(self, task: Task, problem: Problem) -> None:
-        response_s = {
-            "answered": round(self.time - (problem.shown_at or 0.0), 6),
-            "timed_out": self._course.settings.timeout_s,
-        }
-        self.trial(
-            problem,
-            task=task.number,
-            level=task.level,
-            expression=task.expression,
-            solution=sum(task.terms),
-            answer=int(task.typed) if task.outcome == "answered" else None,
-            correct=None if task.correct is None else int(task.correct),
-            timed_out=int(task.outcome == "timed_out"),
-            response_time=response_s.get(task.outcome),
-            corrections=task.corrections,
-        )
+        self.trial(problem, **self._course.report(task, self.time - (problem.shown_at or 0.0)))
         right = sum(bool(one.correct) for one in self._course.tasks)
         self.share(level=task.level, right=f"{right} of {task.number}")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from paradigms.brainstorm.rules import BrainstormProtocol, design
+from paradigms.brainstorm.simulation import enact
 from paradigms.brainstorm.steps import Brainstorms
 from whackamole.protocol.paradigm import Paradigm
 
@@ -19,5 +20,6 @@ BRAINSTORM = Paradigm(
     steps={"brainstorms": Brainstorms},
     scenes=_scenes,
     design=design,
+    enact=enact,
     columns={"prompt": "Which of the protocol's pairs of words was used, from 1."},
 )

@@ -5,6 +5,7 @@ from typing import Any
 
 from paradigms.farm.labels import COLUMNS, labels
 from paradigms.farm.settings import FarmProtocol, design
+from paradigms.farm.simulation import enact
 from paradigms.farm.steps import Briefing, Harvest, Practice, Round
 from whackamole.protocol.paradigm import Paradigm
 
@@ -25,6 +26,7 @@ FARM = Paradigm(
     steps={"briefing": Briefing, "practice": Practice, "round": Round, "harvest": Harvest},
     scenes=_scenes,
     design=design,
+    enact=enact,
     labels=labels,
     columns=COLUMNS,
     backdrop=["farm"],

@@ -32,15 +32,21 @@ def labels(
         row |= {name: rating.final, f"{name}_first": rating.first}
     if len(ratings) == 1 or "intensity" not in row:
         return row
+    return row | pair_labels(participant, ratings, protocol.farm.high_from)
+
+
+def pair_labels(
+    participant: str, ratings: Mapping[str, Mapping[str, Rating]], high_from: int
+) -> Labels:
     high = {
-        who: given.final >= protocol.farm.high_from
+        who: given.final >= high_from
         for who, own in ratings.items()
         if (given := own.get("intensity")) and isinstance(given.final, int)
     }
     if len(high) < len(ratings):
-        return row | {"simultaneous_binary": None, "simultaneous_ternary": None}
+        return {"simultaneous_binary": None, "simultaneous_ternary": None}
     both = all(high.values())
-    return row | {
+    return {
         "simultaneous_binary": int(both),
         "simultaneous_ternary": int(high[participant]) + int(both),
     }

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from paradigms.rhythm.settings import RhythmProtocol, design, labels
+from paradigms.rhythm.simulation import enact
 from paradigms.rhythm.steps import Practice, Trials
 from whackamole.protocol.paradigm import Paradigm
 
@@ -19,6 +20,7 @@ RHYTHM = Paradigm(
     steps={"practice": Practice, "trials": Trials},
     scenes=_scenes,
     design=design,
+    enact=enact,
     labels=labels,
     backdrop=["night"],
     columns={

@@ -3,18 +3,20 @@
 import json
 from contextlib import closing
 
+import mne
 import numpy as np
 import pandas as pd
 import pytest
 
 from tests.support.sessions import export_segments
+from tests.support.studies import everything_in, simulate, whackamole
 from whackamole.dataset.export import export
 from whackamole.errors import InputError
 from whackamole.protocol.events import Event
 from whackamole.protocol.loader import load_protocol
-from whackamole.recording import xdf
 from whackamole.runner import plan
-from whackamole.store import schema
+from whackamole.store import schema, xdf
+from whackamole.store.folder import SessionFolder
 from whackamole.store.writer import Store
 
 PAIR = load_protocol("pair")
@@ -86,7 +88,7 @@ def test_an_unanswered_popup_is_missing_and_an_unstated_unit_is_named(tmp_path):
         table.intensity[0] == 2 and table[["intensity", "simultaneous_binary"]].iloc[1].isna().all()
     )
     about = json.loads((tmp_path / "out/dataset.json").read_text())
-    assert about["simulated"] is False and "states no unit" in about["warnings"][0]
+    assert about["simulated"] is False and "states no unit" in str(about["warnings"])
     assert (table.samples[0] == 20).all()
 
 
@@ -144,3 +146,51 @@ def test_a_refusal_keeps_a_session_out_however_it_ended(tmp_path):
     session = write_session(tmp_path, extra=[(101.0, "consent_refused")])
     with pytest.raises(InputError, match="did not consent"):
         export([session], tmp_path / "out", format="segments")
+
+
+def test_filters_by_protocol_participant_and_quality(tmp_path, capsys):
+    study = tmp_path / "study"
+    write_session(study, source="sim")
+    write_session(study, "CD", source="sim", note={"participant": "D", "onset": 120})
+    simulate("solo", study / "solo", 1, "--set=farm.probes=1")
+    for number, (options, people) in enumerate(
+        [
+            (["--protocol", "pair"], "A B C"),
+            (["--protocol", "pair", "--min-usable", "0.6"], "A B"),
+            (["--participants", "B", "C"], "B C"),
+            (["--complete"], "S01"),
+            (["--max-poor-channels", "0"], "S01"),
+        ]
+    ):
+        table, _ = export_segments(study, tmp_path / f"{number}", *options)
+        assert sorted(set(table.participant)) == people.split()
+    whackamole(
+        "export", study, "--format=tables", "--out", tmp_path / "x", "--protocol=piar", code=2
+    )
+    assert "Did you mean 'pair'" in capsys.readouterr().err
+
+
+def test_epochs_hold_the_same_samples_in_volts_with_their_labels(tmp_path):
+    table, _ = export_segments(simulate("solo", tmp_path / "s"), tmp_path / "out", "--epochs")
+    epochs = mne.read_epochs(next((tmp_path / "out/epochs").iterdir()), verbose="error")
+    np.testing.assert_allclose(epochs.get_data(units="uV"), np.stack(table.samples), rtol=1e-6)
+    assert list(epochs.metadata.state) == list(table.state)
+
+
+@pytest.mark.parametrize("format", ["segments", "tables", "bids"])
+def test_a_session_that_fails_half_way_leaves_no_trace_and_an_interrupt_leaves_nothing(
+    tmp_path, format
+):
+    write_session(tmp_path / "study")
+    with closing(Store(SessionFolder(write_session(tmp_path / "study", ("Xx", "Yy"))))) as store:
+        store.change(schema.screens, schema.screens.c.id == 1, tags=[1])
+    result = export([tmp_path / "study"], tmp_path / "out", format=format)
+    assert len(result.failures) == 1 and b"Xx" not in everything_in(tmp_path / "out")
+
+    def interrupt(text):
+        if text.startswith("[2/"):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        export([tmp_path / "study"], tmp_path / "stopped", format=format, progress=interrupt)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["out", "study"]

@@ -5,13 +5,12 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from brainflow.data_filter import DataFilter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.support.waiting import until
+from whackamole.boards import COUNTERS, BoardChoice
 from whackamole.dataset.timeline import build_timeline
-from whackamole.devices.boards import COUNTERS, BoardChoice
 from whackamole.devices.brainflow import BrainFlowEeg
 from whackamole.devices.sample_clock import SampleClock
 from whackamole.devices.sources import Source
@@ -25,7 +24,7 @@ from whackamole.runner.signals import check_sources
 def play_back(tmp_path, board, rows, labels=()):
     """The stamps and values that the feed makes of a file. Row 1 numbers its samples."""
     path = tmp_path / "a, b.csv"
-    DataFilter.write_file(np.ascontiguousarray(rows), str(path), "w")
+    np.savetxt(path, rows.T, fmt="%.6f", delimiter="\t")
     choice = BoardChoice.parse(f"playback,master_board={board},file={path}")
     pieces, began = [], local_clock()
     with closing(BrainFlowEeg(choice, labels)) as feed:

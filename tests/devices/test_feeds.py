@@ -39,7 +39,7 @@ def test_replay_loops_and_partners_begin_apart(tmp_path):
     signals = [edfio.EdfSignal(np.arange(200.0), 100, label=n, **ramp) for n in ("COUNTER", "Cz")]
     edfio.Edf(signals).write(tmp_path / "named.wrongly")
     for seat, first in ((1, 0), (2, 100)):
-        eeg, begin = load_replay(tmp_path / "named.wrongly", seat=seat, unit_if_unstated="uV")
+        eeg, begin = load_replay(f"{tmp_path}/named.wrongly", seat=seat, unit_if_unstated="uV")
         feed = ReplayedEeg(eeg, begin=begin, start=50.0)
         stamps, values = map(
             np.concatenate, zip(*map(feed.read, (50.5, 52.0, 55.001)), strict=True)
@@ -51,7 +51,7 @@ def test_replay_loops_and_partners_begin_apart(tmp_path):
 
 def test_each_partner_replays_a_headset_of_a_two_headset_xdf(shared):
     loaded = [
-        load_replay(shared / "xdf/two_headsets.xdf", seat=s, unit_if_unstated="uV") for s in (1, 2)
+        load_replay(f"{shared}/xdf/two_headsets.xdf", seat=s, unit_if_unstated="uV") for s in (1, 2)
     ]
     assert {len(eeg.stream.stamps) for eeg, _ in loaded} == {5003, 5004}
     for eeg, begin in loaded:

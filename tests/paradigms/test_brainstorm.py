@@ -103,7 +103,7 @@ def test_ideas_are_tallied_and_a_dropout_in_the_silence_is_offered_again(start, 
         drop_a_packet(2)
         screen.front()
         screen.click(*button(session, None, "Repeat it"))
-        program.says("] share")
+        until(lambda: any(e["sound"] == "chime_share" for e in events(session, "sound")))
         screen.key("Escape")
         screen.click(*button(session, None, "End the session"))
         program.finish()

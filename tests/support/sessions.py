@@ -94,7 +94,7 @@ def markers(stream):
     return [json.loads(text) | {"stamp": stamp} for (text,), stamp in pairs]
 
 
-def assert_xdf_equals_sqlite(session):
+def assert_xdf_equals_sqlite(session, at_least=100):
     """Every station's markers, across all recordings, with their fields and exact stamps."""
     in_xdf = [
         marker
@@ -106,7 +106,7 @@ def assert_xdf_equals_sqlite(session):
     columns = "event, participant, seq, station, screen, stamp, fields"
     stored = query(session, f"SELECT {columns} FROM events ORDER BY station, seq")
     expected = [json.loads(row.pop("fields")) | row for row in stored]
-    assert len(expected) > 100
+    assert len(expected) > at_least
     assert sorted(in_xdf, key=lambda marker: (marker["station"], marker["seq"])) == expected
 
 

@@ -17,6 +17,8 @@ def install():
         return
     from tobiiresearch.interop.python3 import tobii_research_interop as native
 
+    if native.call_function.__module__ == __name__:
+        return  # where lib64 links to lib, a .pth file runs twice
     real, listeners, points = native.call_function, {}, []
     state = {"calibrating": False, "plugged": True, "computed": 0}
     ahead_us = int(os.environ.get("STAND_IN_CLOCK_AHEAD_US", "0"))

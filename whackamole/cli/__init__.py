@@ -4,7 +4,7 @@ import argparse
 import importlib
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NoReturn
 
 from whackamole import __version__
@@ -16,7 +16,12 @@ COMMANDS = {
     "resume": "go on with a session after a crash",
     "doctor": "check display timing, LSL, the disk and devices",
     "record": "record LSL streams to an XDF file, with no session",
-    "export": "write labelled segments or tables",
+    "list": "show sessions, their state and quality",
+    "inspect": "describe a session or a recording, or write a session's quality report",
+    "import": "make sessions of recordings made elsewhere",
+    "export": "write labelled segments, tables or BIDS",
+    "withdraw": "erase a participant from every session",
+    "simulate": "write a whole simulated study, with a known effect",
 }
 
 
@@ -32,12 +37,17 @@ def tell(text: str) -> None:
         return  # a closed terminal must not end a session
 
 
+def warn(texts: Iterable[str]) -> None:
+    for text in texts:
+        print(f"Warning: {text}", file=sys.stderr)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        return _dispatch(list(sys.argv[1:] if argv is None else argv))
+        return _dispatch(sys.argv[1:] if argv is None else argv)
     except WhackamoleError as error:
         print(f"whackamole: {error}", file=sys.stderr)
         return error.exit_code
@@ -50,9 +60,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
 
 
-def _dispatch(words: list[str]) -> int:
+def _dispatch(words: Sequence[str]) -> int:
     if words and not words[0].startswith("-"):
-        name = words.pop(0)
+        name, words = words[0], words[1:]
         if name not in COMMANDS:
             choices = [*COMMANDS, "--pair", "--solo"]
             raise InputError(f"'{name}' is not a command. {suggest(name, choices)}")

@@ -9,6 +9,7 @@ from whackamole.cli import tell
 from whackamole.errors import InputError, WhackamoleError
 
 if TYPE_CHECKING:
+    from whackamole.dataset.readers import Hints
     from whackamole.runner.plan import Mode
     from whackamole.store.folder import SessionFolder
     from whackamole.store.records import State
@@ -28,6 +29,18 @@ def positive(text: str) -> float:
     return value
 
 
+def share(text: str) -> float:
+    if (value := positive(text)) > 1:
+        raise ArgumentTypeError(f"'{text}' is not a share from 0 to 1")
+    return value
+
+
+def count(text: str) -> int:
+    if not text.isdecimal():
+        raise ArgumentTypeError(f"'{text}' is not a whole number from 0 up")
+    return int(text)
+
+
 def port(text: str) -> int:
     if not text.isdecimal() or not 1024 <= int(text) < 65_536:
         raise ArgumentTypeError(f"'{text}' is not a port from 1024 to 65535")
@@ -38,6 +51,19 @@ def add_sessions(parser: ArgumentParser, about: str) -> None:
     parser.add_argument(
         "--sessions", type=path, default=Path("sessions"), metavar="DIR", help=f"{about} (sessions)"
     )
+
+
+def add_hints(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("for files that do not say it themselves").add_argument
+    add("--board", default="", metavar="NAME", help="the BrainFlow board that wrote it")
+    add("--sfreq", type=positive, default=0.0, metavar="HZ", help="its sampling rate")
+    add("--unit", choices=("uV", "mV", "V"), default="", help="the unit of its EEG")
+
+
+def hints_of(args: Namespace) -> "Hints":
+    from whackamole.dataset.readers import Hints
+
+    return Hints(args.board, args.sfreq, args.unit)
 
 
 def add_bots(parser: ArgumentParser) -> None:

@@ -11,6 +11,11 @@ from numpy.typing import NDArray
 from whackamole.dataset.signal import Channel
 from whackamole.errors import InputError
 
+SKIPPED = "counter_skipped"
+"""A reader's own channel: 1 where the device's packet counter shows a loss before the sample."""
+INTERPOLATED = "interpolate"
+"""How the label of Emotiv's channel begins that is 1 for a sample which its software made up."""
+
 _REGIONS = "Fp AFp AFF AF FFT FFC FTT FT FCC FC F TTP TPP TP T CCP CPP CP C PPO POO PO P OI O I"
 _SPELLING = {region.lower(): region for region in _REGIONS.split()}
 _SCALP = re.compile(

@@ -1,14 +1,16 @@
 """The EEG of one stream, and exact windows cut from it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from whackamole.dataset.channels import EegChannels, eeg_channels
+from whackamole.dataset.channels import INTERPOLATED, SKIPPED, EegChannels, eeg_channels, scalp_name
 from whackamole.dataset.signal import Stream
 from whackamole.dataset.timeline import Timeline, build_timeline
+
+_MOST_MADE_UP = 0.02
 
 
 class UnusableWindowError(Exception):
@@ -39,8 +41,35 @@ class Eeg:
         channels = eeg_channels(stream.channels, unit_if_unstated=unit_if_unstated)
         timeline = build_timeline(stream.stamps, stream.sfreq)
         fitting = (r for r in (stream.sfreq, expected_sfreq) if _agrees(r, timeline.period_s))
-        measured = float(round(1 / timeline.period_s)) if timeline.period_s else 0.0
-        return cls(stream, channels, timeline, next(fitting, stream.sfreq or measured))
+        return cls(stream, channels, timeline, next(fitting, stream.sfreq or timeline.measured_hz))
+
+    @property
+    def keeps_its_rate(self) -> bool:
+        return _agrees(self.sfreq, self.timeline.period_s)
+
+    def flags(self, label: str, part: slice = slice(None)) -> NDArray[np.bool_]:
+        """Which samples have a 1 in the channel whose label begins so, if there is one."""
+        for column, channel in enumerate(self.stream.channels):
+            if channel.label.lower().removeprefix("eeg.").startswith(label):
+                return np.asarray(self.stream.values[part, column] > 0.5)
+        return np.zeros(len(self.stream.stamps[part]), bool)
+
+    def cautions(self, whose: str) -> Iterator[str]:
+        if not self.timeline.period_s:
+            return
+        if not self.stream.sfreq:
+            yield f"{whose} declares no rate; its stamps give {self.sfreq:g} Hz."
+        elif not self.keeps_its_rate and len(self.stream.stamps) > self.sfreq:
+            yield f"{whose} declares {self.sfreq:g} Hz but ran at {1 / self.timeline.period_s:.1f}."
+        if self.timeline.resolution_s > 1.5 * self.timeline.period_s:
+            yield (
+                f"{whose} has stamps that wobble, so a loss of less than "
+                f"{1000 * self.timeline.resolution_s:.0f} ms would not show as a gap."
+            )
+        if skips := self.flags(SKIPPED).sum():
+            yield f"{whose} has jumps in its packet counter ({skips:,}), which no segment may span."
+        if made_up := self.flags(INTERPOLATED).sum():
+            yield f"{whose} has {made_up:,} samples that the device's software made up."
 
     def before(
         self, end: float, duration_s: float, *, known_jumps: Sequence[float] = ()
@@ -72,7 +101,7 @@ class Eeg:
                 raise UnusableWindowError(
                     f"gap: {right - left - period_s:.3f} s of EEG is missing after {left:.3f} s"
                 )
-        if not _agrees(self.sfreq, period_s):
+        if not self.keeps_its_rate:
             raise UnusableWindowError(
                 f"rate: the stream declares {self.sfreq:g} Hz but delivered {1 / period_s:.1f} Hz, "
                 "so either samples were lost or the declared rate is wrong"
@@ -83,10 +112,22 @@ class Eeg:
             raise UnusableWindowError("gap: the EEG stops before the segment ends")
         if stop - count < run.start:
             raise UnusableWindowError("gap: the EEG starts after the segment begins")
+        if skips := self.flags(SKIPPED, slice(stop - count + 1, stop)).sum():
+            raise UnusableWindowError(f"gap: the packet counter jumps {skips} times")
+        made_up = self.flags(INTERPOLATED, slice(stop - count, stop)).sum()
+        if made_up > _MOST_MADE_UP * count:
+            raise UnusableWindowError(f"gap: the device's software made up {made_up} samples")
         samples = self.channels.pick(self.stream.values[stop - count : stop])
         if not np.isfinite(samples).all():
             raise UnusableWindowError("gap: the device sent missing values (NaN)")
         return Excerpt(np.ascontiguousarray(samples.T), times[stop - count], times[stop - 1])
+
+
+def eeg_streams(streams: Sequence[Stream]) -> list[Stream]:
+    """Those that hold EEG. Some programs type every stream so, and then the names decide."""
+    typed = [s for s in streams if s.type.lower() == "eeg" and s.values.dtype != object]
+    filled = [stream for stream in typed if len(stream.stamps) > 2]
+    return [s for s in filled if any(scalp_name(c.label) for c in s.channels)] or filled
 
 
 def _agrees(sfreq: float, period_s: float) -> bool:

@@ -1,11 +1,15 @@
-"""A verdict on each channel of a few seconds of EEG."""
+"""A verdict on each channel of EEG."""
 
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
+from whackamole.dataset.eeg import Eeg
+
 Verdict = Literal["good", "flat", "railed", "noisy", "mains"]
+VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
+_BLOCK_S, _MOST_BLOCKS = 2.0, 1000
 
 _FLAT_UV = 0.5
 _RAILED_SHARE = 0.1
@@ -41,3 +45,27 @@ def judge_channels(values_uv: NDArray[Any], sfreq: float, mains_hz: float) -> li
         else:
             verdicts.append("noisy" if rest_uv[channel] > _NOISY_UV else "good")
     return verdicts
+
+
+def judge_over_time(
+    eeg: Eeg, mains_hz: float
+) -> tuple[NDArray[np.float64], NDArray[np.intp], NDArray[np.float64]]:
+    """For blocks of 2 s: when each starts, and per channel its place in `VERDICTS` and its SD."""
+    size, count = max(8, round(_BLOCK_S * eeg.sfreq)), len(eeg.channels.names)
+    starts = [n for run in eeg.timeline.runs for n in range(run.start, run.stop - size + 1, size)]
+    starts = starts[:: 1 + len(starts) // _MOST_BLOCKS]
+    verdicts, levels_uv = np.zeros((len(starts), count), np.intp), np.zeros((len(starts), count))
+    for row, start in enumerate(starts):
+        block = np.nan_to_num(eeg.channels.pick(eeg.stream.values[start : start + size]))
+        verdicts[row] = list(map(VERDICTS.index, judge_channels(block, eeg.sfreq, mains_hz)))
+        levels_uv[row] = block.std(axis=0, dtype=np.float64)
+    return eeg.timeline.times[starts], verdicts, levels_uv
+
+
+def verdict_shares(eeg: Eeg, mains_hz: float) -> dict[str, dict[Verdict, float]]:
+    """By channel, the share of the recording that gets each verdict."""
+    _, verdicts, _ = judge_over_time(eeg, mains_hz)
+    return {
+        name: {one: np.sum(own == n) / max(1, len(own)) for n, one in enumerate(VERDICTS)}
+        for name, own in zip(eeg.channels.names, verdicts.T, strict=True)
+    }

@@ -1,21 +1,18 @@
 """Cut the EEG of each window, with its labels, or say why it cannot be trusted."""
 
-import json
 import math
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Row
 
-from whackamole.dataset.eeg import Eeg, UnusableWindowError
-from whackamole.dataset.readers.xdf import read_xdf
-from whackamole.dataset.session import Session
+from whackamole.dataset.eeg import Eeg, Excerpt, UnusableWindowError
+from whackamole.dataset.quality import judge_channels
+from whackamole.dataset.takes import Takes
 from whackamole.dataset.windows import Windows
-from whackamole.errors import InputError
-from whackamole.protocol.events import DISPLAY
 from whackamole.store import schema
 from whackamole.store.records import Status
 
@@ -34,45 +31,33 @@ class Segment:
     sfreq: float = 0.0
     channels: tuple[str, ...] = ()
     reason: str = ""
+    pupils: NDArray[np.float32] | None = None
+    """Eyes x samples, at the rate in the column `pupil_sfreq`. A fault of the EEG leaves it."""
 
-
-@dataclass
-class _Take:
-    """One XDF file of a session."""
-
-    eeg: dict[str, Eeg] = field(default_factory=dict)
-    problems: dict[str, str] = field(default_factory=dict)
-    times: dict[tuple[int, int], float] = field(default_factory=dict)
-    """Of markers on the recorder's clock, by station and `seq`. These went through the same clock
-    fit as that station's EEG, which the onsets in the database did not."""
+    @property
+    def replaced(self) -> bool:
+        """Whether a later attempt stands in its place, so that nothing was lost with it."""
+        return self.reason in _SUPERSEDED.values()
 
 
 def cut_segments(
-    session: Session, *, window_s: float | None, warnings: list[str]
+    takes: Takes, *, window_s: float | None = None, most_poor_channels: int | None = None
 ) -> Iterator[Segment]:
+    session = takes.session
     records, ratings = session.records, session.ratings()
     people = {row.id: row for row in session.participants}
     late = {(r.screen, r.participant) for r in records.rows(schema.ratings, schema.ratings.c.late)}
     notes = records.rows(schema.notes, schema.notes.c.kind.in_(("bad", "clock")))
-    displays = records.rows(schema.events, schema.events.c.event == DISPLAY)
-    windows = list(Windows(session).all(window_s))
-    anchor_names = {anchor.event for window in windows for anchor in window.anchors}
-    takes: dict[int, _Take] = {}
 
-    for window in windows:
+    for window in Windows(session).all(window_s):
         who, screen, recording = window.participant, window.screen, window.anchors[0].recording
-        if recording not in takes:
-            takes = {recording: _read_take(session, recording, anchor_names, warnings)}
         take = takes[recording]
-        start = window.start_s + max(
-            take.times.get((row.station, row.seq), row.onset) + _display_offset_s(displays, row)
-            for row in window.anchors
-        )
+        start = window.start_s + max(map(takes.seen, window.anchors))
         end = start + window.duration_s
-        marks = [n for n in notes if n.participant in (None, who) and n.signal != "gaze"]
+        marks = [note for note in notes if note.participant in (None, who)]
         columns = {
             "participant": who,
-            "session": session.folder.name,
+            "session": session.name,
             **screen.tags,
             "onset": start,
             "duration": window.duration_s,
@@ -82,79 +67,54 @@ def cut_segments(
             "controls": people[who].controls,
             "answered_late": int((screen.id, who) in late),
             "bad_channels": " ".join(sorted({mark.channel for mark in marks if mark.channel})),
+            "protocol": session.protocol.name,
             "recording": recording,
+            "clock_uncertainty": take.figures.get((who, "eeg"), {}).get("uncertainty_s"),
             "simulated": int(session.simulated),
         }
+        if problem := _SUPERSEDED.get(screen.status) or window.problem:
+            yield Segment(columns, reason=problem)
+            continue
         marks = [mark for mark in marks if mark.recording == recording and not mark.channel]
+        pupils = None
+        if (gaze := take.gaze.get(who)) and not _marked(marks, "eeg", start, end):
+            pupils, columns["pupil_sfreq"] = gaze.pupils(start, end), gaze.sfreq
         try:
-            if problem := _SUPERSEDED.get(screen.status) or window.problem:
+            if problem := _marked(marks, "gaze", start, end):
                 raise UnusableWindowError(problem)
-            _check_marks(marks, start, end)
-            if who not in take.eeg:
+            if (eeg := take.eeg.get(who)) is None:
                 raise UnusableWindowError(take.problems[who])
-            eeg, jumps = take.eeg[who], [mark.onset for mark in marks if mark.kind == "clock"]
+            jumps = [m.onset for m in marks if m.kind == "clock" and m.signal != "gaze"]
             excerpt = eeg.before(end, window.duration_s, known_jumps=jumps)
-            if abs(excerpt.first - start) > 2 / eeg.sfreq:
-                warnings.append(
-                    f"{who}'s EEG ran at {1 / eeg.timeline.period_s:.2f} Hz, not {eeg.sfreq:g}. "
-                    "To line partners up, use the columns first_sample and last_sample."
-                )
-            columns |= {"first_sample": excerpt.first, "last_sample": excerpt.last}
-            yield Segment(columns, excerpt.samples, eeg.sfreq, eeg.channels.names)
+            poor = _poor_channels(eeg, excerpt, session.protocol.eeg.mains_hz)
+            faulty = {*poor, *columns["bad_channels"].split()}
+            if most_poor_channels is not None and len(faulty) > most_poor_channels:
+                raise UnusableWindowError(f"quality: {' '.join(sorted(faulty))} poor or marked bad")
         except UnusableWindowError as error:
-            yield Segment(columns, reason=str(error))
+            yield Segment(columns, reason=str(error), pupils=pupils)
+            continue
+        if abs(excerpt.first - start) > 2 / eeg.sfreq:
+            takes.warnings.append(
+                f"{who}'s EEG ran at {1 / eeg.timeline.period_s:.2f} Hz, not {eeg.sfreq:g}. "
+                "To line partners up, use the columns first_sample and last_sample."
+            )
+        columns |= {"first_sample": excerpt.first, "last_sample": excerpt.last}
+        columns["poor_channels"] = " ".join(poor)
+        yield Segment(columns, excerpt.samples, eeg.sfreq, eeg.channels.names, pupils=pupils)
 
 
-def _display_offset_s(displays: list[Row[Any]], event: Row[Any]) -> float:
-    """How long after its flip the event could be seen, as set for that station's display then."""
-    known = [row for row in displays if row.station == event.station and row.seq < event.seq]
-    return float(known[-1].fields["offset_ms"]) / 1000 if known else 0.0
+def _poor_channels(eeg: Eeg, excerpt: Excerpt, mains_hz: float) -> list[str]:
+    if excerpt.samples.shape[1] < eeg.sfreq:
+        return []
+    verdicts = judge_channels(excerpt.samples.T, eeg.sfreq, mains_hz)
+    return [name for name, one in zip(eeg.channels.names, verdicts, strict=True) if one != "good"]
 
 
-def _check_marks(marks: list[Row[Any]], start: float, end: float) -> None:
+def _marked(marks: list[Row[Any]], other_signal: str, start: float, end: float) -> str:
+    """Why a mark rules the stretch out, leaving aside those that concern only `other_signal`."""
     for mark in marks:
         until = math.inf if mark.duration is None else mark.onset + mark.duration
-        if mark.onset < end and until > start:
+        if mark.signal != other_signal and mark.onset < end and until > start:
             cause = "clock" if mark.kind == "clock" else "marked bad by the researcher"
-            raise UnusableWindowError(f"{cause}: {mark.text.removeprefix('ALARM: ')}".rstrip(": "))
-
-
-def _read_take(
-    session: Session, number: int, events: Collection[str], warnings: list[str]
-) -> _Take:
-    take = _Take(problems={row.id: "no EEG was recorded" for row in session.participants})
-    rows = session.records.rows(schema.streams, schema.streams.c.recording == number)
-    owners = {row.stream_id: row for row in rows if row.kind != "gaze"}
-    try:
-        recording = read_xdf(session.folder.recording(number), stream_ids=owners)
-    except InputError as error:
-        warnings.append(str(error))
-        return _Take(problems=dict.fromkeys(take.problems, f"unreadable: {error}"))
-    warnings += recording.warnings
-    settings, starts = session.protocol.eeg, tuple(f'{{"event":"{name}"' for name in events)
-    for stream in recording.streams:
-        owner = owners[stream.stream_id]
-        if owner.kind == "markers":
-            for stamp, (text,) in zip(stream.stamps, stream.values, strict=True):
-                if text.startswith(starts):
-                    take.times[owner.station, json.loads(text)["seq"]] = float(stamp)
-            continue
-        try:
-            eeg = Eeg.of(
-                stream, unit_if_unstated=settings.unit_if_unstated, expected_sfreq=settings.sfreq
-            )
-        except InputError as error:
-            take.problems[owner.participant] = f"unusable stream: {error}"
-            continue
-        take.eeg[owner.participant] = eeg
-        if eeg.channels.unit_assumed:
-            warnings.append(
-                f"{owner.participant}'s stream states no unit; it was read as "
-                f"{settings.unit_if_unstated}, as the protocol's eeg.unit_if_unstated says."
-            )
-        if eeg.timeline.resolution_s > 1.5 * eeg.timeline.period_s:
-            warnings.append(
-                f"{owner.participant}'s stamps wobble, so a loss of less than "
-                f"{1000 * eeg.timeline.resolution_s:.0f} ms would not show as a gap."
-            )
-    return take
+            return f"{cause}: {mark.text.removeprefix('ALARM: ')}".rstrip(": ")
+    return ""

@@ -1,23 +1,26 @@
 """A stored session, read for export."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import Row
 
-from whackamole.errors import InputError
+from whackamole.errors import InputError, WhackamoleError
 from whackamole.protocol.loader import load_stored_protocol
 from whackamole.protocol.paradigm import Paradigm, Rating, find_paradigm
 from whackamole.protocol.script import Protocol
 from whackamole.store import schema
 from whackamole.store.folder import SessionFolder
-from whackamole.store.records import Records
+from whackamole.store.records import Records, read_records
 
 
 @dataclass(frozen=True)
 class Session:
     folder: SessionFolder
+    name: str
     records: Records
     facts: dict[str, Any]
     protocol: Protocol
@@ -31,9 +34,12 @@ class Session:
         facts = records.provenance()
         if records.consent_refused():
             raise ConsentError("a participant did not consent")
+        if who := facts.get("withdrawing"):
+            raise InputError(f"a withdrawal was cut short. Finish it: whackamole withdraw {who}")
         protocol = load_stored_protocol(folder.protocol)
         return cls(
             folder,
+            folder.name,
             records,
             facts,
             protocol,
@@ -46,6 +52,11 @@ class Session:
     @property
     def simulated(self) -> bool:
         return bool(self.facts["simulated"])
+
+    @property
+    def knows_mains(self) -> bool:
+        """An import knows it only if it was told."""
+        return bool(self.facts.get("mains_known", True))
 
     def ratings(self) -> dict[int, dict[str, dict[str, Rating]]]:
         """By screen, participant and question. Every participant is there, if only empty."""
@@ -60,3 +71,16 @@ class Session:
 
 class ConsentError(InputError):
     """The session must not be exported at all."""
+
+
+@contextmanager
+def open_session(folder: SessionFolder) -> Iterator[Session]:
+    with read_records(folder) as records:
+        yield Session.of(folder, records)
+
+
+def explain_failure(error: Exception) -> str:
+    if isinstance(error, WhackamoleError):
+        return str(error)
+    cause = f"{type(error).__name__}: {error}".splitlines()[0]
+    return f"its files are damaged or incomplete ({cause}). Restore it from a backup."

@@ -34,6 +34,26 @@ class Timeline:
     """The shortest loss that these stamps can show. Wobbly stamps hide shorter ones."""
 
     @property
+    def measured_hz(self) -> float:
+        """To the nearest whole number, since no finer figure would hold from one hour to the
+        next."""
+        return (
+            float(round(1 / self.period_s, 0 if self.period_s < 0.2 else 2))
+            if self.period_s
+            else 0.0
+        )
+
+    def nearest(self, wanted: Times, values: NDArray[np.float64]) -> NDArray[np.float64]:
+        """`values`, whose last axis is samples, at each of `wanted`. NaN where none is near."""
+        if len(self.times) < 2:
+            return np.full((*values.shape[:-1], len(wanted)), np.nan)
+        times = np.maximum.accumulate(self.times)
+        index = np.searchsorted(times, wanted).clip(1, len(times) - 1)
+        index -= wanted - times[index - 1] < times[index] - wanted
+        near = np.abs(self.times[index] - wanted) < 0.75 * self.period_s
+        return np.where(near, values[..., index], np.nan)
+
+    @property
     def gaps(self) -> list[tuple[float, float]]:
         """The times of the samples either side of each break. A clock set back runs backwards."""
         return [(float(self.times[r.start - 1]), float(self.times[r.start])) for r in self.runs[1:]]
@@ -80,10 +100,14 @@ def _burst_ends(stamps: Times) -> NDArray[np.intp]:
 
 
 def _period(stamps: Times, ends: NDArray[np.intp], sfreq: float) -> float:
+    steps = np.diff(stamps[ends])
+    silences = np.cumsum(np.append(0, steps > max(_CATCH_UP_S, 20 * np.median(steps))))
+
     def over(span: int) -> float:
         span = max(1, min(span, len(ends) // 8))
-        spans = stamps[ends[span:]] - stamps[ends[:-span]]
-        return float(np.median(spans / (ends[span:] - ends[:-span])))
+        each = (stamps[ends[span:]] - stamps[ends[:-span]]) / (ends[span:] - ends[:-span])
+        unbroken = silences[span:] == silences[:-span]
+        return float(np.median(each[unbroken] if unbroken.any() else each))
 
     rough = 1 / sfreq if sfreq else abs(over(200)) or 1.0
     per_second = len(ends) / len(stamps) / rough

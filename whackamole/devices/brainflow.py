@@ -4,46 +4,27 @@ import contextlib
 import logging
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from whackamole.boards import NUMBERS, BoardChoice, BoardLayout, board_layout, known_board
 from whackamole.dataset.signal import Channel
-from whackamole.devices.boards import COUNTERS, NUMBERS, BoardChoice, board_name
 from whackamole.devices.feed import Feed, Samples
 from whackamole.devices.sample_clock import SampleClock
-from whackamole.errors import InputError, WhackamoleError, suggest
-
-try:
-    from brainflow.board_shim import BoardIds, BoardShim, BrainFlowInputParams
-    from brainflow.exit_codes import BrainFlowError
-except ImportError as error:
-    raise InputError(
-        "BrainFlow is not installed. Install whackamole with its extra: "
-        "pip install '.[brainflow]' in the checkout."
-    ) from error
+from whackamole.errors import InputError, WhackamoleError
 
 log = logging.getLogger(__name__)
 
 _GIVE_UP_S = 6.0
-_NAMES = {board.name.lower().removesuffix("_board"): int(board) for board in BoardIds}
-_NAMES.pop("no")
 _SERIAL = ("cyton", "cyton_daisy", "muse_2_bled", "muse_s_bled")
 
 
-def _known(word: str) -> str:
-    name = board_name(word)
-    name = next((own for own, number in _NAMES.items() if str(number) == name), name)
-    if name not in _NAMES:
-        emotiv = " BrainFlow has no Emotiv: use EmotivPRO's LSL outlet." * ("emotiv" in name)
-        raise InputError(f"BrainFlow has no board '{word}'.{emotiv or ' ' + suggest(name, _NAMES)}")
-    return name
-
-
-def describe_board(choice: BoardChoice, labels: Sequence[str]) -> tuple[str, dict[int, str]]:
-    """The board whose data this is, and the label of each row to keep. Nothing is opened."""
-    name, options = _known(choice.name), choice.options
+def describe_board(choice: BoardChoice, labels: Sequence[str]) -> BoardLayout:
+    """The board whose data this is, with only the rows to keep. Nothing is opened."""
+    name, options = known_board(choice.name)[0], choice.options
     if name in ("playback_file", "streaming"):
         if "master_board" not in options:
             raise InputError(
@@ -53,56 +34,44 @@ def describe_board(choice: BoardChoice, labels: Sequence[str]) -> tuple[str, dic
             raise InputError(
                 f"brainflow:{name} needs file=PATH, and '{options.get('file', '')}' is no file."
             )
-        name = _known(options["master_board"])
+        name = options["master_board"]
     elif name in _SERIAL and "serial_port" not in options:
         raise InputError(
             f"brainflow:{name} needs its dongle's port, as in brainflow:{name},serial_port=COM3 "
             "(on macOS, the /dev/cu. device; on Linux, /dev/ttyUSB0)."
         )
-    BoardShim.disable_board_logger()
-    about = BoardShim.get_board_descr(_NAMES[name])
-    rows = about.get("eeg_channels", [])
-    if not rows:
-        raise InputError(f"BrainFlow's {name} board has no EEG channels. Choose another.")
-    if len(labels) > len(rows):
+    layout = board_layout(name)
+    if len(labels) > len(layout.eeg):
         raise InputError(
-            f"eeg.board_labels has {len(labels)} entries, but the {name} board has only "
-            f"{len(rows)} inputs. Shorten it, or set it to [] for the board's own names."
+            f"eeg.board_labels has {len(labels)} entries, but the {layout.name} board has only "
+            f"{len(layout.eeg)} inputs. Shorten it, or set it to [] for the board's own names."
         )
-    # An OpenBCI's default names say nothing of where its electrodes really are.
-    own = [] if name.startswith(("cyton", "ganglion")) else about.get("eeg_names", "").split(",")
-    names = labels or (own if len(own) == len(rows) else [f"ch{n + 1}" for n in range(len(rows))])
-    return name, {row: label for row, label in zip(rows, names, strict=False) if label != "-"}
+    kept = {row: label for row, label in zip(layout.eeg, labels, strict=False) if label != "-"}
+    return replace(layout, eeg=kept) if labels else layout
 
 
 class BrainFlowEeg(Feed):
     def __init__(self, choice: BoardChoice, labels: Sequence[str]) -> None:
-        name, self._rows = describe_board(choice, labels)
-        about = BoardShim.get_board_descr(_NAMES[name])
-        self._counter_row, self._stamp_row = (
-            about["package_num_channel"],
-            about["timestamp_channel"],
-        )
+        layout = describe_board(choice, labels)
+        from brainflow.board_shim import BoardShim, BrainFlowInputParams
+        from brainflow.exit_codes import BrainFlowError
+
+        self._rows, self._counter_row = layout.eeg, layout.counter_row
+        self._stamp_row, self._counter = layout.stamp_row, layout.counter
         self.channels = [Channel(label, "microvolts", "EEG") for label in self._rows.values()]
         self.channels.append(Channel("counter", "", "Misc"))
-        self.sfreq = float(about["sampling_rate"])
-        self._counter = COUNTERS.get(name)
+        self.sfreq = layout.sfreq
         self._clock = SampleClock(self._counter, self.sfreq) if self._counter else None
-        self._waiting: Any = np.empty((about["num_rows"], 0))
+        self._waiting: Any = np.empty((layout.rows, 0))
 
         params = BrainFlowInputParams()
         for key, value in choice.options.items():
-            if key != "config":
-                typed = (
-                    _NAMES[name]
-                    if key == "master_board"
-                    else int(value)
-                    if key in NUMBERS
-                    else value
-                )
-                setattr(params, key, typed)
+            if key == "master_board":
+                params.master_board = known_board(value)[1]
+            elif key != "config":
+                setattr(params, key, int(value) if key in NUMBERS else value)
         BoardShim.set_log_level(3)
-        self._board = BoardShim(_NAMES[_known(choice.name)], params)
+        self._board = BoardShim(known_board(choice.name)[1], params)
         try:
             self._board.prepare_session()
             if "config" in choice.options:
@@ -128,6 +97,8 @@ class BrainFlowEeg(Feed):
         return stamps, data[[*self._rows, self._counter_row]].T
 
     def close(self) -> None:
+        from brainflow.exit_codes import BrainFlowError
+
         with contextlib.suppress(BrainFlowError):
             self._board.release_session()
 

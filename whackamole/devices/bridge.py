@@ -2,13 +2,12 @@
 
 from contextlib import closing
 from dataclasses import dataclass
-from pathlib import Path
 
 from pydantic import TypeAdapter
 
 from whackamole import lsl
+from whackamole.boards import BoardChoice
 from whackamole.clock import Clock
-from whackamole.devices.boards import BoardChoice
 from whackamole.devices.feed import Feed
 from whackamole.devices.sim import SimulatedEeg
 from whackamole.devices.sim_gaze import SimulatedGaze
@@ -36,7 +35,7 @@ def check_source(source: Source, *, seat: int, eeg: Eeg) -> None:
     if source.kind == "replay":
         from whackamole.devices.replay import load_replay
 
-        load_replay(Path(source.argument), seat=seat, unit_if_unstated=eeg.unit_if_unstated)
+        load_replay(source.argument, seat=seat, unit_if_unstated=eeg.unit_if_unstated)
     elif source.kind == "brainflow":
         from whackamole.devices.brainflow import describe_board
 
@@ -53,7 +52,7 @@ def open_feed(settings: BridgeSettings) -> Feed:
         from whackamole.devices.replay import ReplayedEeg, load_replay
 
         signal, begin = load_replay(
-            Path(source.argument), seat=settings.seat, unit_if_unstated=eeg.unit_if_unstated
+            source.argument, seat=settings.seat, unit_if_unstated=eeg.unit_if_unstated
         )
         return ReplayedEeg(signal, begin=begin, start=now())
     if source.kind == "brainflow":

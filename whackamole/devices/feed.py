@@ -11,20 +11,6 @@ from whackamole.dataset.signal import Channel
 Samples = tuple[NDArray[np.float64], NDArray[Any]]
 """Stamps on the session's clock, and values as samples x channels."""
 
-GAZE_CHANNELS = [
-    Channel(f"{eye}_{what}", unit, kind)
-    for eye in ("left", "right")
-    for what, unit, kind in (
-        ("x", "normalized", "ScreenX"),
-        ("y", "normalized", "ScreenY"),
-        ("gaze_valid", "", "Confidence"),
-        ("pupil", "millimeters", "Diameter"),
-        ("pupil_valid", "", "Confidence"),
-        ("distance", "millimeters", "PositionZ"),
-    )
-]
-"""x and y run from 0 to 1 from the display's top left. What is not valid is NaN."""
-
 
 class Feed:
     channels: Sequence[Channel]

@@ -4,28 +4,23 @@ from pathlib import Path
 
 import numpy as np
 
-from whackamole.dataset.channels import scalp_name
-from whackamole.dataset.eeg import Eeg
-from whackamole.dataset.readers import read_recording
+from whackamole.dataset.eeg import Eeg, eeg_streams
+from whackamole.dataset.readers import Hints, read_recording
 from whackamole.dataset.signal import Channel
 from whackamole.devices.feed import Feed, Samples
 from whackamole.errors import InputError
 
 
-def load_replay(path: Path, *, seat: int, unit_if_unstated: str) -> tuple[Eeg, float]:
+def load_replay(argument: str, *, seat: int, unit_if_unstated: str) -> tuple[Eeg, float]:
     """The EEG that a seat replays, and how far through it, from 0 to 1, the seat begins.
 
     Partners get a headset each if the file has two. Otherwise they begin half the file apart,
     since identical signals would look like perfect synchrony.
     """
-    streams = [
-        stream
-        for stream in read_recording(path).streams
-        if stream.type.lower() == "eeg" and len(stream.stamps) > 2 and stream.values.dtype != object
-    ]
-    streams = [s for s in streams if any(scalp_name(c.label) for c in s.channels)] or streams
-    if not streams:
-        raise InputError(f"{path} holds no EEG to replay. Choose another file.")
+    path, _, board = argument.partition(",board=")
+    recording = read_recording(Path(path), Hints(board=board))
+    if not (streams := eeg_streams(recording.streams)):
+        raise InputError(" ".join([f"{path} holds no EEG to replay.", *recording.warnings]))
     try:
         eeg = Eeg.of(streams[(seat - 1) % len(streams)], unit_if_unstated=unit_if_unstated)
     except InputError as error:

@@ -19,7 +19,7 @@ _FRONT = {"Fp": 1.0, "AF": 0.8, "F": 0.5, "FT": 0.3, "FC": 0.25, "T": 0.0, "C": 
 _FRONT |= {"TP": -0.25, "CP": -0.25, "P": -0.55, "PO": -0.8, "O": -1.0, "I": -1.0}
 
 
-def _position(label: str) -> tuple[float, float]:
+def position(label: str) -> tuple[float, float]:
     """Roughly where an electrode is: left to right and back to front, each from -1 to 1."""
     found = re.match(r"(\D+?)(z|\d+)", scalp_name(label) or "Cz")
     assert found is not None
@@ -40,7 +40,7 @@ class SimulatedEeg(Feed):
         self._rng = np.random.default_rng(seed)
         self._hop = round(_BLOCK_S * sfreq)
 
-        places = np.array([_position(label) for label in labels])
+        places = np.array([position(label) for label in labels])
         front = places[:, 1]
         # Neighbouring electrodes see much the same sources.
         mixing = np.exp(-np.sum((places[:, None] - places[None]) ** 2, axis=2) / 0.3)

@@ -5,7 +5,8 @@ import random
 
 import numpy as np
 
-from whackamole.devices.feed import GAZE_CHANNELS, Feed, Samples
+from whackamole.dataset.gaze import GAZE_CHANNELS
+from whackamole.devices.feed import Feed, Samples
 
 _BLINKS_PER_S = 0.25
 _LID_S = 0.05

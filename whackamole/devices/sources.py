@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from whackamole.devices.boards import BoardChoice
+from whackamole.boards import BoardChoice
 from whackamole.errors import InputError, suggest
 
 _LSL = {"lsl": "NAME_OR_SOURCE_ID", "none": ""}

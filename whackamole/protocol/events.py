@@ -38,7 +38,7 @@ class _Trial(BaseModel):
 class _Answer(BaseModel):
     kind: Literal["rating", "vote", "form"]
     question: str
-    value: _Stored | None
+    value: _Stored | FiniteFloat | None
     late: bool
     began_s_ago: FiniteFloat
 

@@ -7,7 +7,8 @@ from importlib.metadata import entry_points
 from typing import Any
 
 from whackamole.errors import InputError, suggest
-from whackamole.protocol.script import Protocol, Step
+from whackamole.protocol.enactment import Cast, Enactment
+from whackamole.protocol.script import Protocol, Screen, Step
 from whackamole.protocol.settings import Value
 
 GROUP = "whackamole.paradigms"
@@ -31,6 +32,10 @@ def _final_answers(
     return {name: rating.final for name, rating in ratings.get(participant, {}).items()}
 
 
+def _unknown_screen(screen: Screen, cast: Cast) -> None:
+    return None
+
+
 @dataclass(frozen=True)
 class Paradigm:
     """The object that an entry point in the group `whackamole.paradigms` names."""
@@ -51,6 +56,8 @@ class Paradigm:
     """What its tags, trial fields and labels mean, for the data dictionary."""
     backdrop: Sequence[str] = ()
     """Sprites behind the standard screens, from back to front."""
+    enact: Callable[[Screen, Cast], Enactment | None] = _unknown_screen
+    """For `simulate`: what simulated players make of a screen. None leaves it to chance."""
 
 
 def installed_paradigms() -> Iterable[str]:

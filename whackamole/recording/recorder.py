@@ -10,9 +10,9 @@ from whackamole import lsl
 from whackamole.clock import Clock
 from whackamole.errors import WhackamoleError
 from whackamole.process import Parent, run_child
-from whackamole.recording import xdf
 from whackamole.recording.disk import AppendFile
 from whackamole.recording.track import Track, TrackSettings
+from whackamole.store import xdf
 from whackamole.streams import StreamIdentity
 
 _CYCLE_S = 0.115

@@ -11,8 +11,8 @@ from typing import Any
 
 from whackamole import lsl
 from whackamole.clock import Clock
-from whackamole.recording import xdf
 from whackamole.recording.disk import Piece
+from whackamole.store import xdf
 from whackamole.streams import StreamIdentity, look_for
 
 log = logging.getLogger(__name__)

@@ -40,7 +40,7 @@ class Conductor:
             number: Post(number, run.participants_at(number), run.store.last_seq(number))
             for number in sorted({seat.station for seat in run.seats})
         }
-        self._notebook = Notebook(run.store, run.clock, tell)
+        self._tell, self._notebook = tell, Notebook(run.store, run.clock, tell)
         self._watch = Watch(run.folder.path, self._notebook, run.clock)
         self._playbook = Playbook(run.store, run.protocol, run.texts)
         self._crew = Crew(run, hub, self._posts, self._notebook)
@@ -89,6 +89,8 @@ class Conductor:
                 self._store_figures()
         except OperationalError as error:
             # Nothing was acknowledged, so the stations still hold it all and send it again.
+            if self._now.hold != "disk":
+                self._tell(f"ALARM: {HOLD_ALARMS['disk']} The session waits.")
             self._database_error, self._now.hold = str(error.orig), "disk"
             self._now.lost_place = True
             time.sleep(0.1)

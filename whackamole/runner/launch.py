@@ -24,7 +24,7 @@ from whackamole.runner.run import Run
 from whackamole.runner.signals import find_streams
 from whackamole.store import schema
 from whackamole.store.folder import SessionFolder
-from whackamole.store.records import State, read_records
+from whackamole.store.records import State, read_records, survey
 from whackamole.store.writer import Store
 from whackamole.streams import StreamIdentity
 
@@ -45,7 +45,7 @@ def start_session(
     found = _prepare(protocol, seats, lan, mode)
     _check_text(protocol, tell)
     ids = [seat.participant for seat in seats]
-    earlier = plan.earlier_sessions(directory)
+    earlier = survey(directory)
     for folder, _, people in earlier:
         if again := [who for who in ids if who in people]:
             tell(f"Note: {' and '.join(again)} also took part in {folder.name}.")
@@ -86,6 +86,8 @@ def resume_session(
         if facts["state"] == State.COMPLETE:
             tell("This session is already complete, so there is nothing to resume.")
             return State.COMPLETE
+        if facts.get("withdrawn") or facts.get("withdrawing"):
+            raise InputError("A participant withdrew from this session, so it cannot go on.")
         if refused:
             raise InputError("A participant declined this session. Start a new one instead.")
         if mode.bots and not facts["simulated"]:

@@ -21,8 +21,8 @@ from whackamole.protocol.texts import load_texts
 from whackamole.runner.link.hub import new_pairing_code
 from whackamole.runner.link.messages import PORT, SeatPlan
 from whackamole.runner.signals import sources_of
-from whackamole.store.folder import SessionFolder, check_participant_ids, find_sessions
-from whackamole.store.records import Records, State, read_records
+from whackamole.store.folder import SessionFolder, check_participant_ids
+from whackamole.store.records import Records, State
 from whackamole.store.writer import create_session
 
 
@@ -97,19 +97,6 @@ def stored_seats(records: Records) -> list[SeatPlan]:
 
 
 _SEAT_COLUMNS = ("seat", "station", "controls", "eeg", "gaze")
-
-
-def earlier_sessions(directory: Path) -> list[tuple[SessionFolder, dict[str, Any], list[str]]]:
-    """Each readable session with its provenance and participants."""
-    found = []
-    for folder in find_sessions(directory):
-        try:
-            with read_records(folder) as records:
-                people = [row.id for row in records.participants()]
-                found.append((folder, records.provenance(), people))
-        except InputError:
-            continue
-    return found
 
 
 def balanced_seed(protocol: Protocol, ids: Sequence[str], earlier: Sequence[dict[str, Any]]) -> int:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -66,6 +67,32 @@ class SessionFolder:
             return isinstance(error.__cause__, Timeout)
 
 
+def move_session(folder: SessionFolder, directory: Path, name: str) -> SessionFolder:
+    """It replaces nothing: a name that is taken gets a number."""
+    for attempt in count(1):
+        path = directory / (name if attempt == 1 else f"{name}-{attempt}")
+        try:
+            return SessionFolder(folder.path.rename(path))
+        except OSError:
+            if not path.exists():
+                raise
+    raise AssertionError
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    """After a crash or a power cut, the file is wholly old or wholly new."""
+    draft = path.with_name(f"{path.name}.new")
+    with draft.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(path)
+    if os.name != "nt":
+        folder = os.open(path.parent, os.O_RDONLY)
+        os.fsync(folder)
+        os.close(folder)
+
+
 def find_sessions(place: Path) -> list[SessionFolder]:
     """The session that `place` is, or all those below it, in order of name."""
     place = place.resolve()
@@ -78,6 +105,23 @@ def find_sessions(place: Path) -> list[SessionFolder]:
             folders.clear()
         folders[:] = sorted(name for name in folders if not name.startswith("."))
     return found
+
+
+def sessions_in(places: Sequence[Path]) -> list[SessionFolder]:
+    """Every session in or below `places`, each once. A place without any is a mistake."""
+    by_name: dict[str, SessionFolder] = {}
+    for place in places:
+        if not place.exists():
+            raise InputError(f"{place} does not exist. Name a session or a folder of sessions.")
+        if not (found := find_sessions(place)):
+            raise InputError(f"{place} holds no session (a folder with a session.sqlite).")
+        for folder in found:
+            if by_name.setdefault(folder.name, folder) != folder:
+                raise InputError(
+                    f"{folder.path} and {by_name[folder.name].path} have the same name, so one "
+                    "is probably a copy. Name only one of them."
+                )
+    return list(by_name.values())
 
 
 def check_participant_ids(ids: Sequence[str]) -> None:

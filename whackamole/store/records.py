@@ -1,18 +1,20 @@
 """Read a session's database."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from enum import StrEnum
+from pathlib import Path
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, Table, func, select
+from sqlalchemy import ColumnElement, Connection, Row, Table, bindparam, func, select, update
 
+from whackamole.errors import InputError
 from whackamole.protocol import events as names
 from whackamole.protocol.script import Outcome, RatedMoment
 from whackamole.store import schema
 from whackamole.store.database import open_snapshot
-from whackamole.store.folder import SessionFolder
+from whackamole.store.folder import SessionFolder, find_sessions
 
 
 class State(StrEnum):
@@ -41,6 +43,17 @@ SUPERSEDED = (Status.INTERRUPTED, Status.REPEATED)
 class Records:
     def __init__(self, connection: Connection) -> None:
         self._db = connection
+
+    @property
+    def connection(self) -> Connection:
+        """To change a snapshot, which leaves the session's own file as it is."""
+        return self._db
+
+    def set_fields(self, fields: Mapping[int, Any]) -> None:
+        """Replace the fields of events, by their row id."""
+        if fields:
+            change = update(schema.events).where(schema.events.c.id == bindparam("row"))
+            self._db.execute(change, [{"row": k, "fields": v} for k, v in fields.items()])
 
     def rows(self, table: Table, *where: ColumnElement[bool]) -> list[Row[Any]]:
         """In the order they were written."""
@@ -99,3 +112,16 @@ def read_records(folder: SessionFolder) -> Iterator[Records]:
     """A snapshot of a session, be it finished, crashed or still running."""
     with open_snapshot(folder.database) as connection:
         yield Records(connection)
+
+
+def survey(directory: Path) -> list[tuple[SessionFolder, dict[str, Any], list[str]]]:
+    """Each readable session with its provenance and participants."""
+    found = []
+    for folder in find_sessions(directory):
+        try:
+            with read_records(folder) as records:
+                people = [row.id for row in records.participants()]
+                found.append((folder, records.provenance(), people))
+        except InputError:
+            continue
+    return found

@@ -5,7 +5,6 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,7 @@ from whackamole.protocol import events as names
 from whackamole.protocol.events import Event
 from whackamole.store import schema
 from whackamole.store.database import close_recording, open_for_recording
-from whackamole.store.folder import SessionFolder
+from whackamole.store.folder import SessionFolder, move_session
 from whackamole.store.records import Records, Status
 
 Values = Mapping[str, Any]
@@ -97,7 +96,9 @@ class Store(Records):
             self._db.execute(insert(schema.trials), base | began | {"fields": own})
         elif row["event"] == names.ANSWER:
             answer = base | began | {key: fields[key] for key in ("question", "value")}
-            answer["response_time"] = None if fields["value"] is None else fields["began_s_ago"]
+            answer["response_time"] = (
+                None if fields["value"] is None else fields["began_s_ago"] or None
+            )
             table = schema.votes if fields["kind"] == "vote" else schema.ratings
             if table is schema.ratings:
                 answer |= {"kind": fields["kind"], "late": fields["late"], "reviewed": False}
@@ -131,11 +132,16 @@ class Store(Records):
 
 
 def create_session(
-    directory: Path, *, protocol_text: str, provenance: Values, participants: Sequence[Values]
+    directory: Path,
+    *,
+    protocol_text: str,
+    provenance: Values,
+    participants: Sequence[Values],
+    name: str = "",
 ) -> SessionFolder:
     """Make a new session folder. It appears whole or not at all, and replaces nothing."""
     people = "_".join(row["id"] for row in participants)
-    stem = f"{datetime.now():%Y%m%d-%H%M%S}_{provenance['protocol']}_{people}"
+    stem = name or f"{datetime.now():%Y%m%d-%H%M%S}_{provenance['protocol']}_{people}"
     directory = directory.resolve()
     draft = SessionFolder(directory / f".{stem}.{os.getpid()}")
     try:
@@ -153,11 +159,4 @@ def create_session(
     store.describe(**provenance)
     store.put(schema.participants, *participants)
     store.close()
-    for attempt in count(1):
-        path = directory / (stem if attempt == 1 else f"{stem}-{attempt}")
-        try:
-            return SessionFolder(draft.path.rename(path))
-        except OSError:
-            if not path.exists():
-                raise
-    raise AssertionError
+    return move_session(draft, directory, stem)

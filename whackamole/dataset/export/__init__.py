@@ -1,23 +1,29 @@
 """Turn sessions into files for other programs."""
 
-import os
-import shutil
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+import secrets
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
 
-from whackamole.dataset.session import ConsentError, Session
-from whackamole.errors import InputError, WhackamoleError
-from whackamole.store.folder import SessionFolder, find_sessions
-from whackamole.store.records import State, read_records
+from whackamole.dataset.export.anonymise import Anonymiser
+from whackamole.dataset.export.choices import Choices
+from whackamole.dataset.overview import summarise
+from whackamole.dataset.session import ConsentError, Session, explain_failure, open_session
+from whackamole.dataset.takes import Takes
+from whackamole.errors import InputError, suggest
+from whackamole.output import new_folder
+from whackamole.store.folder import sessions_in
+from whackamole.store.records import State
 
-FORMATS = ("segments", "tables")
+__all__ = ["Choices", "ExportResult", "export"]
+
+FORMATS = ("segments", "tables", "bids")
 
 
 class Writer(Protocol):
-    def add(self, session: Session, warnings: list[str]) -> None: ...
+    def add(self, takes: Takes, people: Sequence[str]) -> None:
+        """Write a session's share for `people`. If it raises, it has left nothing behind."""
 
     def finish(self, warnings: list[str]) -> str:
         """Write what is left, and say in a sentence what was written."""
@@ -29,6 +35,11 @@ class ExportResult:
     warnings: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
     """Sessions that could not be read. The others were exported all the same."""
+    left_out: list[str] = field(default_factory=list)
+    """Sessions that lack consent or the quality that was asked for."""
+    new_names: dict[tuple[str, str], str] = field(default_factory=dict)
+    """After anonymising: by `participant` or `session` and the old name. It is not in the
+    export."""
 
 
 def export(
@@ -36,96 +47,101 @@ def export(
     out: Path,
     *,
     format: str,
-    window_s: float | None = None,
-    participants: Sequence[str] = (),
-    mix_simulated: bool = False,
-    progress: Callable[[str], None] = lambda _: None,
+    choices: Choices | None = None,
+    progress: Callable[[str], object] = len,
 ) -> ExportResult:
     """Export every session in or below `places` into the new or empty folder `out`."""
-    folders = _sessions_in(places)
+    folders, choices = sessions_in(places), choices or Choices()
     result, kinds = ExportResult(), dict[bool, str]()
-    with _new_folder(out, folders) as draft:
-        writer = _writer(format, draft, window_s, participants)
+    unmatched = {*choices.participants, *choices.protocols}
+    seen, anonymiser = set[str](), Anonymiser()
+    if choices.anonymise:
+        secrets.SystemRandom().shuffle(folders)  # their order would give the dates away
+    with new_folder(out) as draft:
+        writer = _writer(format, draft, choices)
         for number, folder in enumerate(folders, 1):
             progress(f"[{number}/{len(folders)}] {folder.name}")
-            warnings: list[str] = []
             try:
-                with read_records(folder) as records:
-                    session = Session.of(folder, records)
-                    if participants and not any(p.id in participants for p in session.participants):
+                with open_session(folder) as session:
+                    people = [row.id for row in session.participants]
+                    seen |= {*people, session.protocol.name}
+                    people = [who for who in people if who in (choices.participants or people)]
+                    if not people or session.protocol.name not in (choices.protocols or seen):
                         continue
-                    writer.add(session, warnings)
+                    if shortfall := _shortfall(session, choices):
+                        result.left_out.append(f"{folder.name}: {shortfall}")
+                        continue
+                    _check_kind(session, kinds, choices)
+                    if choices.anonymise:
+                        session = anonymiser.apply(session)
+                        people = [anonymiser.names["participant", who] for who in people]
+                    takes = Takes(session, [])
+                    writer.add(takes, people)
             except ConsentError as error:
-                warnings.append(f"left out, because {error}.")
-            except InputError as error:
-                result.failures.append(f"{folder.name}: {error}")
-            else:
-                kinds.setdefault(session.simulated, folder.name)
-                if session.facts["state"] != State.COMPLETE:
-                    warnings.append(f"the session is {session.facts['state']}, so it is partial.")
-            result.warnings += [f"{folder.name}: {text}" for text in dict.fromkeys(warnings)]
-            if len(kinds) > 1 and not mix_simulated:
-                raise InputError(
-                    f"{kinds[True]} is simulated and {kinds[False]} is real. Export them apart, "
-                    "or add --mix-simulated."
-                )
+                result.left_out.append(f"{folder.name}: {error}.")
+                continue
+            except (OSError, _MixedError):
+                raise
+            except Exception as error:  # noqa: BLE001  (one session must not stop the rest)
+                result.failures.append(f"{folder.name}: {explain_failure(error)}")
+                continue
+            kinds.setdefault(session.simulated, folder.name)
+            if session.facts["state"] != State.COMPLETE:
+                takes.warnings.append(f"the session is {session.facts['state']}, so it is partial.")
+            result.warnings += [f"{session.name}: {text}" for text in dict.fromkeys(takes.warnings)]
+        if unknown := sorted(unmatched - seen):
+            sentence = f"No session has '{unknown[0]}'. {suggest(unknown[0], seen)}"
+            raise InputError("\n".join([sentence, *result.failures]))
         if not kinds:
-            why = result.failures + result.warnings or ["none has those participants."]
+            why = result.failures + result.left_out or ["none passes those filters."]
             raise InputError("\n".join(["No session could be exported:", *why]))
-        result.summary = writer.finish(result.warnings) + (" SIMULATED data." * (True in kinds))
+        stored = list(result.warnings)
+        if missing := len(result.failures):
+            stored.append(
+                f"{missing} of {len(folders)} sessions could not be read, and are missing."
+            )
+        before = len(stored)
+        result.summary = writer.finish(stored) + (" SIMULATED data." * (True in kinds))
+        result.warnings += stored[before:] + anonymiser.remarks()
+    result.new_names = anonymiser.names
     return result
 
 
-def _writer(format: str, out: Path, window_s: float | None, people: Sequence[str]) -> Writer:
+class _MixedError(InputError):
+    pass
+
+
+def _check_kind(session: Session, kinds: dict[bool, str], choices: Choices) -> None:
+    both = kinds | {session.simulated: session.name}
+    if len(both) > 1 and not choices.mix_simulated:
+        raise _MixedError(
+            f"{both[True]} is simulated and {both[False]} is real. Keep them apart, "
+            "or add --mix-simulated."
+        )
+
+
+def _shortfall(session: Session, choices: Choices) -> str:
+    if choices.complete_only and session.facts["state"] != State.COMPLETE:
+        return f"it is {session.facts['state']}."
+    if choices.least_usable:
+        takes = Takes(session, [])
+        found = summarise(takes, choices.segments(takes))
+        if found.usable < choices.least_usable * max(1, found.segments):
+            return f"only {found.usable} of its {found.segments} segments are usable."
+    return ""
+
+
+def _writer(format: str, out: Path, choices: Choices) -> Writer:
     if format == "segments":
         from whackamole.dataset.export.segments import SegmentWriter
 
-        return SegmentWriter(out, window_s, people)
+        return SegmentWriter(out, choices)
     if format == "tables":
         from whackamole.dataset.export.tables import TableWriter
 
-        return TableWriter(out, people)
+        return TableWriter(out)
+    if format == "bids":
+        from whackamole.dataset.export.bids import BidsWriter
+
+        return BidsWriter(out, choices)
     raise InputError(f"'{format}' is not a format. Choose from: {', '.join(FORMATS)}.")
-
-
-def _sessions_in(places: Sequence[Path]) -> list[SessionFolder]:
-    by_name: dict[str, SessionFolder] = {}
-    for place in places:
-        if not place.exists():
-            raise InputError(f"{place} does not exist. Name a session or a folder of sessions.")
-        if not (found := find_sessions(place)):
-            raise InputError(f"{place} holds no session (a folder with a session.sqlite).")
-        for folder in found:
-            if by_name.setdefault(folder.name, folder) != folder:
-                raise InputError(
-                    f"{folder.path} and {by_name[folder.name].path} have the same name, so one "
-                    "is probably a copy. Export only one of them."
-                )
-    return list(by_name.values())
-
-
-@contextmanager
-def _new_folder(out: Path, sessions: Sequence[SessionFolder]) -> Iterator[Path]:
-    """Work under another name, so that an export that stops half-way never looks complete."""
-    out = out.resolve()
-    if out.exists() and (not out.is_dir() or any(out.iterdir())):
-        raise InputError(f"{out} already exists and is not empty. Choose another --out.")
-    if any(out.is_relative_to(folder.path) for folder in sessions):
-        raise InputError(f"{out} is inside a session, which an export never alters. Change --out.")
-    draft = out.with_name(f".{out.name}.unfinished-{os.getpid()}")
-    try:
-        draft.mkdir(parents=True)
-    except OSError as error:
-        raise InputError(f"Cannot write to {out}: {error.strerror}. Change --out.") from error
-    try:
-        yield draft
-        if out.exists():
-            # It may be someone's working directory, so it is filled rather than replaced.
-            for part in sorted(draft.iterdir(), key=lambda path: path.suffix == ".json"):
-                part.rename(out / part.name)
-        else:
-            draft.rename(out)
-    except OSError as error:
-        raise WhackamoleError(f"Cannot write to {out}: {error.strerror}.") from error
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)

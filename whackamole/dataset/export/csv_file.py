@@ -1,7 +1,10 @@
 """CSV that reads the same in pandas, R and a spreadsheet."""
 
+import codecs
 import csv
 import json
+import math
+import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,6 +16,10 @@ def cell(value: Any) -> Any:
     """A missing value is empty. Text that a spreadsheet would run gets a leading apostrophe."""
     if isinstance(value, bool):
         return int(value)
+    if isinstance(value, float) and math.isnan(value):
+        return None
+    if isinstance(value, float) and 0 < abs(value) < 1e-3:
+        return f"{value:.4g}"
     if isinstance(value, float):
         return f"{value:.6f}".rstrip("0").rstrip(".")
     if isinstance(value, dict | list):
@@ -23,10 +30,20 @@ def cell(value: Any) -> Any:
 
 
 def write_csv(path: Path, rows: Iterable[Mapping[str, Any]], columns: Sequence[str]) -> None:
+    """Excel needs a BOM to read UTF-8, and some scripts trip on one: only non-ASCII files get
+    it."""
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(columns)
+        writer.writerow(map(cell, columns))
         writer.writerows([cell(row.get(column)) for column in columns] for row in rows)
+    with path.open("rb") as plain:
+        if all(block.isascii() for block in iter(lambda: plain.read(2**20), b"")):
+            return
+        plain.seek(0)
+        with (draft := path.with_suffix(".bom")).open("wb") as marked:
+            marked.write(codecs.BOM_UTF8)
+            shutil.copyfileobj(plain, marked)
+    draft.replace(path)
 
 
 def columns_of(rows: Iterable[Mapping[str, Any]], first: Sequence[str] = ()) -> list[str]:

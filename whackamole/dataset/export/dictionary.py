@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping
 
+from whackamole.dataset.session import Session
+from whackamole.store import schema
+
 FORMAT = 1
 
 _PLACED = "session participant step condition screen status recording onset"
@@ -62,6 +65,16 @@ _MEANINGS = {
     "events.stamp": "The time on the station's own clock.",
     "events.fields": "The rest of the marker, as JSON.",
 }
+
+
+def meanings_of(session: Session) -> dict[str, str]:
+    """Of the columns that a session's questions and paradigm add."""
+    asked = {row.question for row in session.records.rows(schema.ratings)}
+    meanings = dict.fromkeys(asked, "As the imported table gave it.")
+    for name in session.protocol.questions:
+        meanings[name] = f"The final answer to the question '{name}'."
+        meanings[f"{name}_first"] = f"The answer to '{name}' before the review."
+    return meanings | dict(session.paradigm.columns)
 
 
 def describe_column(table: str, column: str, from_paradigms: Mapping[str, str]) -> str:

@@ -8,8 +8,9 @@ from typing import Any
 from sqlalchemy import Row
 
 from whackamole.dataset.export.csv_file import columns_of, write_csv
-from whackamole.dataset.export.dictionary import COLUMNS, FORMAT, describe_column
+from whackamole.dataset.export.dictionary import COLUMNS, FORMAT, describe_column, meanings_of
 from whackamole.dataset.session import Session
+from whackamole.dataset.takes import Takes
 from whackamole.store import schema
 
 Rows = Iterator[dict[str, Any]]
@@ -18,30 +19,25 @@ Rows = Iterator[dict[str, Any]]
 class TableWriter:
     """Rows wait on disk until every session has shown its columns, so memory stays flat."""
 
-    def __init__(self, out: Path, participants: Sequence[str]) -> None:
-        self._out, self._participants = out, participants
+    def __init__(self, out: Path) -> None:
+        self._out = out
         self._columns = {table: list(columns) for table, columns in COLUMNS.items()}
         self._meanings: dict[str, str] = {}
         self._sessions = 0
 
-    def add(self, session: Session, warnings: list[str]) -> None:
+    def add(self, takes: Takes, people: Sequence[str]) -> None:
+        session = takes.session
+        about = {"session": session.name, "simulated": session.simulated}
+        tables = {
+            table: [row | about for row in rows if row.get("participant") in (None, *people)]
+            for table, rows in _tables(session).items()
+        }
         self._sessions += 1
-        for name in session.protocol.questions:
-            self._meanings[name] = f"The final answer to the question '{name}'."
-            self._meanings[f"{name}_first"] = f"The answer to '{name}' before the review."
-        self._meanings |= session.paradigm.columns
-        for table, rows in _tables(session).items():
+        self._meanings |= meanings_of(session)
+        for table, rows in tables.items():
             with self._spool(table).open("a", encoding="utf-8") as spool:
-                seen: dict[str, Any] = {}
-                for row in rows:
-                    if not self._participants or row.get("participant") in (
-                        None,
-                        *self._participants,
-                    ):
-                        row |= {"session": session.folder.name, "simulated": session.simulated}
-                        seen |= row
-                        spool.write(json.dumps(row) + "\n")
-            self._columns[table] = columns_of([seen], self._columns[table])
+                spool.writelines(json.dumps(row) + "\n" for row in rows)
+            self._columns[table] = columns_of(rows, self._columns[table])
 
     def finish(self, warnings: list[str]) -> str:
         entries = []

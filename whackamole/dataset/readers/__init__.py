@@ -1,23 +1,79 @@
 """Read a recording, whose format is told by its content and never by its name."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
 
+from whackamole.dataset.readers import headsets, openbci, study, tobii
+from whackamole.dataset.readers.edf import read_edf
+from whackamole.dataset.readers.hints import Hints
+from whackamole.dataset.readers.sheet import Sheet
+from whackamole.dataset.readers.through_mne import read_through_mne
+from whackamole.dataset.readers.xdf import read_xdf
 from whackamole.dataset.signal import Recording
 from whackamole.errors import InputError
 
+__all__ = ["Hints", "read_recording"]
 
-def read_recording(path: Path) -> Recording:
+_LARGEST_BYTES = 4 * 2**30
+_BRAINVISION = re.compile(rb"(\xef\xbb\xbf)?Brain ?Vision .{0,40}(Header|Marker) File")
+_TABLES = (
+    headsets.read_emotiv,
+    headsets.read_mind_monitor,
+    openbci.read_openbci,
+    tobii.read_tobii,
+    headsets.read_named_channels,
+    study.read_study_file,
+    openbci.read_brainflow,
+)
+
+
+def read_recording(path: Path, hints: Hints | None = None) -> Recording:
+    """The streams of a file, or of a folder in the farm study's layout."""
+    hints = hints or Hints()
+    recording = _read_folder(path, hints) if path.is_dir() else _read_file(path, hints)
+    if not recording.streams:
+        raise InputError(
+            " ".join([f"{path} holds no stream that can be read.", *recording.warnings])
+        )
+    return recording
+
+
+def _read_file(path: Path, hints: Hints) -> Recording:
     try:
         with path.open("rb") as file:
-            start = file.read(8)
+            start = file.read(128)
+        size = path.stat().st_size
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    if not 0 < size <= _LARGEST_BYTES:
+        raise InputError(f"{path} is {'over 4 GiB. Split it' if size else 'empty'}.")
     if start.startswith(b"XDF:"):
-        from whackamole.dataset.readers.xdf import read_xdf
-
         return read_xdf(path)
-    if start in (b"0       ", b"\xffBIOSEMI"):
-        from whackamole.dataset.readers.edf import read_edf
+    if start.startswith((b"0       ", b"\xffBIOSEMI")) and b"\n" not in start:
+        return read_edf(path, bdf=start[0] == 0xFF)
+    if start.startswith(b"\0\0\0\x64\0\0\0\x1f") or (
+        start[:2] == b"\x1f\x8b" and ".fif" in path.name
+    ):
+        return read_through_mne(path, "FIF")
+    header = path.with_suffix(".vhdr")
+    if (found := _BRAINVISION.match(start)) or (path.suffix == ".eeg" and header.exists()):
+        return read_through_mne(path if found and found[2] == b"Header" else header, "BrainVision")
+    sheet = Sheet(path)
+    for reader in _TABLES:
+        if recording := reader(sheet, hints):
+            return recording
+    raise InputError(
+        f"{path} is in no format that whackamole reads: XDF, EDF, BDF, BrainVision, FIF, the "
+        "tables of EmotivPRO, muselsl, Mind Monitor, OpenBCI, BrainFlow and Tobii, or a table "
+        "with a column for each scalp channel. Export it as one of those."
+    )
 
-        return read_edf(path, bdf=start != b"0       ")
-    raise InputError(f"{path} is not an XDF, EDF or BDF file. Export it as one of those.")
+
+def _read_folder(folder: Path, hints: Hints) -> Recording:
+    pieces, notes = study.find_pieces(folder)
+    streams = []
+    for group in dict.fromkeys(piece.group for piece in pieces):
+        own = study.read_group([piece for piece in pieces if piece.group == group], hints)
+        streams += [replace(one, name=f"{group}-{one.name}") for one in own.streams]
+    return Recording(streams, [study.NOTE, *notes], "farm study folders")

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from whackamole.devices.feed import GAZE_CHANNELS, Feed, Samples
+from whackamole.dataset.gaze import GAZE_CHANNELS
+from whackamole.devices.feed import Feed, Samples
 from whackamole.devices.tobii.environment import helper_command
 from whackamole.errors import WhackamoleError
 from whackamole.lsl import local_clock

@@ -21,7 +21,7 @@ from whackamole.runner.plan import Mode
 from whackamole.runner.setup import Choices
 from whackamole.runner.setup.finder import Finder
 from whackamole.runner.signals import check_sources
-from whackamole.store.records import State
+from whackamole.store.records import State, survey
 
 SIZE = (1400, 860)
 _HEADING = Style(24, face="title", align="left")
@@ -38,7 +38,7 @@ class Form(Layer):
         super().__init__()
         self._overrides, self._mode, self._lan = overrides, mode, given.lan
         self.answer: dict[str, Any] = {}
-        self._earlier = plan.earlier_sessions(sessions)
+        self._earlier = survey(sessions)
         self._warned: object = None
         self.add(Backdrop(["farm"]))
         self.add(Card(FRect(20, 16, 760, 820)))

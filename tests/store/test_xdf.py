@@ -7,7 +7,7 @@ from hypothesis.extra.numpy import arrays
 
 from whackamole.dataset.readers.xdf import read_xdf
 from whackamole.dataset.readers.xdf_chunks import scan
-from whackamole.recording import xdf
+from whackamole.store import xdf
 
 FORMATS = {
     "int8": "i1",
@@ -62,7 +62,7 @@ def test_a_file_cut_at_any_byte_gives_its_whole_chunks_and_says_so(tmp_path):
     for cut in range(5, len(data) + 1):
         (tmp_path / "cut.xdf").write_bytes(data[:cut])
         recording = read_xdf(tmp_path / "cut.xdf")
-        assert bool(recording.warnings) == (cut not in ends)
+        assert bool(recording.warnings) == (cut not in (ends[0], ends[-1]))
         assert len(recording.streams) == (cut >= ends[1])
         for stream in recording.streams:
             np.testing.assert_array_equal(stream.values, values[: 4 * np.sum(ends[3:6] <= cut)])

@@ -2,9 +2,11 @@
 
 import re
 from dataclasses import dataclass
+from importlib.resources import files
 from pathlib import Path
 
 from whackamole.errors import InputError, suggest
+from whackamole.extras import require
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,65 @@ def board_name(word: str) -> str:
     word = word.strip().lower()
     name = re.sub(r"(?<=.)[-+ ]", "_", word).removesuffix("_board")
     return _SHORT_NAMES.get(name, name)
+
+
+@dataclass(frozen=True)
+class BoardLayout:
+    """Which of the rows that a board delivers is which."""
+
+    name: str
+    rows: int
+    eeg: dict[int, str]
+    counter_row: int
+    stamp_row: int
+    marker_row: int | None
+    sfreq: float
+
+    @property
+    def counter(self) -> PacketCounter | None:
+        return COUNTERS.get(self.name)
+
+
+def known_board(word: str) -> tuple[str, int]:
+    """Its name and BrainFlow's number for it."""
+    require("brainflow", "A BrainFlow board")
+    from brainflow import board_shim
+
+    # On Python 3.11 it finds its library only through pkg_resources, which setuptools has dropped.
+    board_shim.files = lambda _: files("brainflow")
+    numbers = {one.name.lower().removesuffix("_board"): int(one) for one in board_shim.BoardIds}
+    del numbers["no"]
+    name = board_name(word)
+    name = next((own for own, number in numbers.items() if str(number) == name), name)
+    if name not in numbers:
+        emotiv = " BrainFlow has no Emotiv: use EmotivPRO's LSL outlet." * ("emotiv" in name)
+        raise InputError(
+            f"BrainFlow has no board '{word}'.{emotiv or ' ' + suggest(name, numbers)}"
+        )
+    return name, numbers[name]
+
+
+def board_layout(word: str) -> BoardLayout:
+    name, number = known_board(word)
+    from brainflow.board_shim import BoardShim
+
+    BoardShim.disable_board_logger()
+    about = {} if name in ("playback_file", "streaming") else BoardShim.get_board_descr(number)
+    rows = about.get("eeg_channels", [])
+    if not rows:
+        raise InputError(f"BrainFlow's {name} board has no EEG channels. Choose another.")
+    # An OpenBCI's default names say nothing of where its electrodes really are.
+    own = [] if name.startswith(("cyton", "ganglion")) else about.get("eeg_names", "").split(",")
+    labels = own if len(own) == len(rows) else [f"ch{n + 1}" for n in range(len(rows))]
+    return BoardLayout(
+        name,
+        about["num_rows"],
+        dict(zip(rows, labels, strict=True)),
+        about["package_num_channel"],
+        about["timestamp_channel"],
+        about.get("marker_channel"),
+        float(about["sampling_rate"]),
+    )
 
 
 @dataclass(frozen=True)

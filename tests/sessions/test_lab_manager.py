@@ -1,0 +1,173 @@
+"""Listing, reporting, anonymising and withdrawing, on a session that was really run."""
+
+import io
+import json
+import os
+import shutil
+import socket
+from datetime import datetime
+from itertools import count
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.support.bids import assert_valid_bids
+from tests.support.program import Program
+from tests.support.sessions import (
+    REHEARSE,
+    assert_xdf_equals_sqlite,
+    export_segments,
+    load_xdf,
+    one_round,
+    query,
+    session_in,
+)
+from tests.support.studies import everything_in, simulate, whackamole
+from whackamole.store import schema
+from whackamole.store.folder import SessionFolder
+from whackamole.store.writer import Store
+
+GONE, STAYS = "Zelda77", "Yorick88"
+TYPED = """
+[questions.remark]
+kind = "text"
+prompt = "Anything?"
+[[steps]]
+kind = "questionnaire"
+questions = ["remark"]
+"""
+
+
+@pytest.fixture(scope="module")
+def recorded(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("recorded")
+    protocol = one_round(folder, farm="vote_attempts = 2", before=TYPED)
+    program = Program(
+        *protocol, *REHEARSE, "--participants", GONE, STAYS, "--eeg=sim", "--gaze=sim", cwd=folder
+    )
+    try:
+        program.finish()
+    finally:
+        program.kill_all()
+    store = Store(SessionFolder(session := session_in(folder)))
+    store.change(schema.ratings, schema.ratings.c.question == "remark", value="=I live at Elm Road")
+    store.add(schema.notes, kind="note", participant=STAYS, text=f"<b>laughs</b> at {GONE}")
+    store.close()
+    return session
+
+
+@pytest.fixture
+def sessions(recorded, tmp_path):
+    return shutil.copytree(recorded.parent, tmp_path / "sessions")
+
+
+def test_list_and_inspect_say_what_is_usable_and_alter_nothing(sessions, tmp_path, capsys):
+    (session,) = sessions.iterdir()
+    (sessions / "broken").mkdir()
+    (sessions / "broken/session.sqlite").write_bytes(b"x" * 999)
+    before = everything_in(sessions)
+    whackamole("list", sessions, "--json")
+    good, broken = json.loads(capsys.readouterr().out)
+    assert (good["participants"], good["state"], good["usable"]) == ([GONE, STAYS], "complete", 4)
+    assert broken["state"] == "unreadable" and "cannot be read" in broken["problems"][0]
+    whackamole("inspect", session, "--json", "--html", tmp_path / "q.html")
+    kinds = [stream["type"] for stream in json.loads(capsys.readouterr().out)["streams"]]
+    assert sorted(kinds) == ["EEG", "EEG", "Gaze", "Gaze", "Markers"]
+    page = (tmp_path / "q.html").read_text(encoding="utf-8")
+    assert all(text in page for text in ("SIMULATED", "4 of 4", "&lt;b&gt;laughs", "late frames"))
+    assert page.count("<img") == 3 and "http" not in page.replace("http-equiv", "").split("<img")[0]
+    assert everything_in(sessions) == before
+
+
+@pytest.mark.parametrize("format", ["segments", "tables", "bids"])
+def test_an_anonymised_export_has_no_id_date_host_or_typed_text(sessions, tmp_path, format):
+    out, key = tmp_path / "out", tmp_path / "key.csv"
+    whackamole("export", sessions, "--format", format, "--out", out, "--anonymise", "--key", key)
+    content, today = everything_in(out), datetime.now()
+    for secret in (
+        GONE,
+        STAYS,
+        "Elm Road",
+        "laughs",
+        f"{today:%Y%m%d}",
+        f"{today:%Y-%m-%d}",
+        str(tmp_path),
+    ):
+        assert secret.encode() not in content, secret
+    assert len(socket.gethostname()) < 8 or socket.gethostname().encode() not in content
+    new = pd.read_csv(key).set_index("old").new
+    assert new[GONE].encode() in content and not list(out.rglob("*.xdf"))
+    if format == "bids":
+        assert_valid_bids(out)
+        assert pd.read_csv(next(out.rglob("*scans.tsv")), sep="\t").acq_time[0] < "1925"
+    elif format == "segments":
+        plain, _ = export_segments(sessions, tmp_path / "plain")
+        hidden = pd.read_csv(out / "segments.csv")
+        assert list(hidden.participant) == list(new[plain.participant])
+        assert list(hidden.simultaneous_ternary) == list(plain.simultaneous_ternary)
+        np.testing.assert_array_equal(np.load(out / hidden.file[3]), plain.samples[3])
+
+
+def test_withdrawing_erases_one_and_keeps_the_other(sessions, tmp_path, monkeypatch, capsys):
+    simulate("solo", sessions / "more", 1, "--set=farm.probes=1")
+    before, _ = export_segments(session_in(tmp_path), tmp_path / "before")
+    theirs = load_xdf(session_in(tmp_path) / "recording-01.xdf")[f"EEG-{GONE}"]["time_series"][99]
+    untouched = everything_in(sessions)
+    assert theirs.tobytes() in untouched
+    monkeypatch.setattr("sys.stdin", io.StringIO(f"no\n{GONE}\n"))
+    whackamole("withdraw", GONE, sessions, code=1)
+    whackamole("withdraw", GONE.lower(), sessions, code=2)
+    with SessionFolder(session_in(tmp_path)).lock():
+        whackamole("withdraw", GONE, sessions, "--yes", code=2)
+    assert everything_in(sessions) == untouched and "2 signal streams" in capsys.readouterr().out
+
+    whackamole("withdraw", GONE, sessions)
+    session, content = session_in(tmp_path), everything_in(sessions)
+    assert GONE.encode() not in content and theirs.tobytes() not in content
+    assert content.count(b"Elm Road") == 1 and len(list(session.glob("video/*"))) == 2
+    assert query(session, "PRAGMA freelist_count") == [{"freelist_count": 0}]
+    assert not query(session, "PRAGMA foreign_key_check")
+    assert not query(
+        session, "SELECT 1 FROM events WHERE event LIKE 'partner_score%' AND fields LIKE '%value%'"
+    )
+    assert_xdf_equals_sqlite(session, at_least=50)
+    after, _ = export_segments(session, tmp_path / "after")
+    kept = before[before.participant == STAYS]
+    assert list(after.intensity) == list(kept.intensity) and "simultaneous_binary" not in after
+    np.testing.assert_array_equal(np.stack(after.samples), np.stack(kept.samples))
+
+    for who in (STAYS, "S01"):
+        whackamole("withdraw", who, sessions, "--yes")
+    assert [path.name for path in sessions.rglob("*")] == ["more", "truth.json"]
+
+
+def test_a_withdrawal_that_dies_at_any_step_is_finished_by_the_next(
+    recorded, tmp_path, monkeypatch
+):
+    for dies_at in count():
+        sessions, steps = shutil.copytree(recorded.parent, tmp_path / f"{dies_at}"), count()
+        with monkeypatch.context() as patch:
+            for name in ("replace", "rename", "unlink", "fsync"):
+
+                def step(*args, real=getattr(os, name), steps=steps, dies_at=dies_at, **options):  # noqa: B008
+                    if next(steps) == dies_at:
+                        raise SystemExit
+                    return real(*args, **options)
+
+                patch.setattr(os, name, step)
+            try:
+                whackamole("withdraw", GONE, sessions, "--yes")
+                break
+            except SystemExit:
+                pass
+        (session,) = sessions.iterdir()
+        if query(session, "SELECT 1 FROM participants WHERE id = ?", GONE):
+            if query(session, "SELECT 1 FROM provenance WHERE key = 'withdrawing'"):
+                whackamole(
+                    "export", sessions, "--format", "tables", "--out", tmp_path / "no", code=2
+                )
+            whackamole("withdraw", GONE, sessions, "--yes")
+        assert GONE.encode() not in everything_in(sessions)
+        assert len(export_segments(sessions, tmp_path / f"out-{dies_at}")[0]) == 2
+    assert dies_at > 10

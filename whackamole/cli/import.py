@@ -1,0 +1,68 @@
+"""`whackamole import FILE... --out DIR`."""
+
+from argparse import ArgumentParser, Namespace
+
+from whackamole.cli import options, tell, warn
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="+", type=options.path, metavar="FILE", help="or a folder of the farm study")
+    add("--out", required=True, type=options.path, metavar="DIR", help="a folder of sessions")
+    add(
+        "--events",
+        type=options.path,
+        metavar="TABLE",
+        help="CSV or xlsx: onset[, duration], labels",
+    )
+    add(
+        "--markers",
+        type=options.positive,
+        metavar="SECONDS",
+        help="a segment this long after each of the file's own markers",
+    )
+    add(
+        "--participants",
+        nargs="+",
+        default=[],
+        metavar="ID",
+        help="in order; else the files' names",
+    )
+    add(
+        "--together",
+        choices=("clock", "start"),
+        help="make one session of all files, lined up by their clocks or their first samples",
+    )
+    add(
+        "--streams",
+        nargs="+",
+        type=int,
+        default=[],
+        metavar="N",
+        help="only these, as `inspect` numbers them",
+    )
+    add("--mains", type=int, choices=(50, 60), help="the mains frequency where it was recorded")
+    options.add_hints(parser)
+
+
+def run(args: Namespace) -> int:
+    from whackamole.dataset.importing import import_recordings
+    from whackamole.dataset.overview import overview_of
+
+    result = import_recordings(
+        args.files,
+        args.out,
+        events=args.events,
+        markers_s=args.markers,
+        participants=args.participants,
+        together=args.together,
+        streams=args.streams,
+        hints=options.hints_of(args),
+        mains_hz=args.mains,
+        progress=tell,
+    )
+    warn(result.warnings)
+    for folder in result.sessions:
+        found = overview_of(folder)
+        tell(f"{folder.path}: {found.usable} of {found.segments} segments are usable.")
+    return 0

@@ -1,0 +1,75 @@
+"""`whackamole inspect PATH`."""
+
+import json
+import textwrap
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from whackamole.cli import options, tell
+from whackamole.errors import InputError
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("path", type=options.path, metavar="PATH", help="a session or a recording")
+    parser.add_argument("--json", action="store_true", help="for scripts")
+    parser.add_argument(
+        "--html", type=options.path, metavar="FILE", help="write a session's quality report"
+    )
+    options.add_hints(parser)
+
+
+def run(args: Namespace) -> int:
+    from whackamole.dataset.inspection import inspect_file, inspect_session
+    from whackamole.store.folder import find_sessions
+
+    sessions = find_sessions(args.path) if args.path.exists() else []
+    if len(sessions) > 1:
+        raise InputError(
+            f"{args.path} holds {len(sessions)} sessions. Name one; `whackamole list` shows them."
+        )
+    if args.html and not sessions:
+        raise InputError("--html describes a session. Make one with `whackamole import` first.")
+    if args.html and args.html.exists():
+        raise InputError(f"{args.html} already exists. Choose another name.")
+    found = (
+        inspect_session(sessions[0])
+        if sessions
+        else inspect_file(args.path, options.hints_of(args))
+    )
+    tell(json.dumps(found, indent=2) if args.json else "\n".join(_lines(found)))
+    if args.html:
+        from whackamole.dataset.session_report import write_session_report
+
+        write_session_report(sessions[0], args.html)
+        if not args.json:
+            tell(f"Report: {args.html}")
+    return 0
+
+
+def _lines(found: dict[str, Any]) -> list[str]:
+    lines = [f"Format: {found['format']}"]
+    if "session" in found:
+        lines = [
+            f"{found['session']}{' (SIMULATED)' * found['simulated']}",
+            f"{found['protocol']}, {found['state']}, with {' and '.join(found['participants'])}",
+            f"{found['usable']} of {found['segments']} segments are usable",
+            *(f"Problem: {problem}" for problem in found["problems"]),
+        ]
+    for number, stream in enumerate(found["streams"], 1):
+        rate = f" at {stream['sfreq']:g} Hz" if stream["sfreq"] else ""
+        size = (
+            f"{len(stream['channels'])} x {stream['samples']:,}{rate}, {stream['duration']:.1f} s"
+        )
+        lines.append(f"{number}. {stream['name']} ({stream['type']}): {size}")
+        details = [" ".join(stream["channels"])] * (stream["channels"] != ["ch1"])
+        if counts := stream.get("markers"):
+            details.append(", ".join(f"{text!r} x {count}" for text, count in counts.items()))
+        if gaps := stream["gaps"]:
+            first, last = max(gaps, key=lambda gap: abs(gap[1] - gap[0]))
+            counted = f"{len(gaps)} gaps, the longest" if len(gaps) > 1 else "1 gap,"
+            details.append(f"{counted} {last - first:.3f} s after {first:.3f} s")
+        for detail in details:
+            lines += textwrap.wrap(
+                detail, 97, initial_indent="   ", subsequent_indent="   ", max_lines=4
+            )
+    return lines + [f"Warning: {warning}" for warning in found["warnings"]]

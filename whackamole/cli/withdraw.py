@@ -1,0 +1,59 @@
+"""`whackamole withdraw ID [DIR]`."""
+
+import contextlib
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from whackamole.cli import options, tell
+from whackamole.errors import InputError, WhackamoleError, suggest
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("who", metavar="ID")
+    parser.add_argument(
+        "folder",
+        nargs="?",
+        type=options.path,
+        default=Path("sessions"),
+        metavar="DIR",
+        help="(sessions)",
+    )
+    parser.add_argument("--yes", action="store_true", help="do not ask")
+
+
+def run(args: Namespace) -> int:
+    from whackamole.dataset.withdrawal import plan_withdrawal, withdraw
+
+    who, plan = args.who, plan_withdrawal(args.who, args.folder)
+    unchecked = "\n".join(["These could not be checked:", *plan.unreadable]) * bool(plan.unreadable)
+    if not plan.shares and not plan.leftovers:
+        hint = f" {suggest(who, plan.others)}" * bool(plan.others)
+        raise InputError(
+            f"No session in {args.folder} has the participant '{who}'.{hint} {unchecked}".strip()
+        )
+    tell(f"This erases {who} for good:")
+    for share in plan.shares:
+        counts = ", ".join(f"{count:,} {what}" for what, count in share.counts.items() if count)
+        rest = (
+            f"{' and '.join(share.partners)}'s own data stays"
+            if share.partners
+            else "the whole folder goes"
+        )
+        tell(f"  {share.folder.name}: {counts or 'their ID'}; {rest}")
+        if share.other_files:
+            fate = "Check these yourself" if share.partners else "With it go"
+            tell(f"    {fate}: {', '.join(share.other_files)}")
+    for path in plan.leftovers:
+        tell(f"  {path}: left over, and goes whole")
+    answer = "yes" if args.yes else ""
+    with contextlib.suppress(EOFError):
+        answer = answer or input(f"Type {who} or yes to erase it: ").strip()
+    if answer != who and answer.lower() not in ("y", "yes"):
+        raise WhackamoleError("Nothing was erased.")
+    withdraw(plan)
+    tell(
+        f"{who} is erased here. Exports, analyses, backups and other computers may still have them."
+    )
+    if unchecked:
+        raise WhackamoleError(unchecked)
+    return 0

@@ -1,0 +1,79 @@
+"""Gaze and pupil size for each eye, whatever tracker or file they came from."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from whackamole.dataset.channels import pupil_columns
+from whackamole.dataset.signal import Channel, Stream
+from whackamole.dataset.timeline import Timeline, build_timeline
+
+GAZE_CHANNELS = tuple(
+    Channel(f"{eye}_{what}", unit, kind)
+    for eye in ("left", "right")
+    for what, unit, kind in (
+        ("x", "normalized", "ScreenX"),
+        ("y", "normalized", "ScreenY"),
+        ("gaze_valid", "", "Confidence"),
+        ("pupil", "millimeters", "Diameter"),
+        ("pupil_valid", "", "Confidence"),
+        ("distance", "millimeters", "PositionZ"),
+    )
+)
+"""x and y run from 0 to 1 from the display's top left. What is not valid is NaN."""
+
+
+@dataclass(frozen=True)
+class Eye:
+    """One value per sample, NaN where the tracker had none."""
+
+    x: NDArray[np.float64]
+    y: NDArray[np.float64]
+    pupil: NDArray[np.float64]
+    distance: NDArray[np.float64]
+    position_unit: str
+    pupil_unit: str
+
+
+@dataclass(frozen=True)
+class Gaze:
+    eyes: dict[str, Eye]
+    """By `left` and `right`, or `cyclopean` where the channels name no side."""
+    timeline: Timeline
+    sfreq: float
+
+    @classmethod
+    def of(cls, stream: Stream) -> "Gaze":
+        timeline = build_timeline(stream.stamps, stream.sfreq)
+        sides = {
+            side: [n for n, one in enumerate(stream.channels) if side in one.label.lower()]
+            for side in ("left", "right")
+        }
+        if not any(sides.values()):
+            sides = {"cyclopean": list(range(len(stream.channels)))}
+        eyes = {side: _eye(stream, own) for side, own in sides.items() if own}
+        return cls(eyes, timeline, stream.sfreq or timeline.measured_hz)
+
+    def pupils(self, start: float, end: float) -> NDArray[np.float32]:
+        """Eyes x samples at an even rate from `start`. A sample that was never taken is NaN."""
+        grid = start + np.arange(round((end - start) * self.sfreq)) / self.sfreq
+        rows = [eye.pupil for eye in self.eyes.values()]
+        return np.asarray(self.timeline.nearest(grid, np.array(rows)), np.float32)
+
+
+def _eye(stream: Stream, columns: list[int]) -> Eye:
+    def named(pattern: str) -> list[int]:
+        return [n for n in columns if re.search(pattern, stream.channels[n].label.lower())]
+
+    def first(found: list[int]) -> tuple[NDArray[np.float64], str]:
+        if not found or stream.values.dtype == object:
+            return np.full(len(stream.stamps), np.nan), ""
+        return stream.values[:, found[0]].astype(np.float64), stream.channels[found[0]].unit
+
+    (x, unit), (y, _) = (first(named(rf"(^|[\W_]){axis}($|[\W_])")) for axis in "xy")
+    pupil, pupil_unit = first([n for n in pupil_columns(stream.channels) if n in columns])
+    # Trackers write -1 or 0 for a pupil that they did not see, at times in a row marked valid.
+    pupil[~(pupil > 0)] = np.nan
+    return Eye(x, y, pupil, first(named("distance"))[0], unit, pupil_unit)

@@ -1,0 +1,161 @@
+"""Recordings made elsewhere become sessions."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from whackamole.dataset.importing import moments as cutting
+from whackamole.dataset.importing.gather import Material, Together, gather_files, gather_group
+from whackamole.dataset.importing.moments import Moment
+from whackamole.dataset.importing.session import write_import
+from whackamole.dataset.importing.table import Entry, read_entries
+from whackamole.dataset.readers import Hints, study
+from whackamole.errors import InputError
+from whackamole.output import check_outside_sessions, scratch_beside
+from whackamole.store.folder import SessionFolder, check_participant_ids, move_session
+from whackamole.store.records import survey
+
+__all__ = ["ImportResult", "import_recordings"]
+
+
+@dataclass
+class ImportResult:
+    sessions: list[SessionFolder] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def import_recordings(
+    paths: Sequence[Path],
+    out: Path,
+    *,
+    events: Path | None = None,
+    markers_s: float | None = None,
+    participants: Sequence[str] = (),
+    together: Together | None = None,
+    streams: Sequence[int] = (),
+    hints: Hints | None = None,
+    mains_hz: int | None = None,
+    progress: Callable[[str], object] = len,
+) -> ImportResult:
+    """Add sessions to `out`: one per file, or per group of a study's folders, or one for all
+    files `together`. If anything is wrong, none is added."""
+    hints, out, result = hints or Hints(), out.resolve(), ImportResult()
+    check_outside_sessions(out / "session")
+    entries = read_entries(events, result.warnings) if events else []
+    jobs = list(_jobs(paths, hints, together, streams, result.warnings))
+    if len(jobs) > 1 and (loose := [e for e in entries if not e.whose]):
+        raise InputError(
+            f"{events}, line {loose[0].line}: with several recordings, each row needs a "
+            "participant or a file to say which one it is about."
+        )
+    known = {
+        facts.get("imported", {}).get("sha256"): folder.name for folder, facts, _ in survey(out)
+    }
+    waiting, used, drafts, named = list(participants), set[int](), [], dict[str, str]()
+    with scratch_beside(out / "import") as scratch:
+        for number, (name, job) in enumerate(jobs, 1):
+            progress(f"[{number}/{len(jobs)}] {name}")
+            material = job()
+            ids = _ids(material, waiting if participants else None, entries, alone=len(jobs) == 1)
+            moments = _moments(material, ids, entries, markers_s, used)
+            if earlier := known.get(material.sha256):
+                result.warnings.append(f"{name}: skipped, since it is already in {earlier}.")
+                continue
+            for who in ids:
+                if named.setdefault(who, name) != name and not participants:
+                    material.notes.append(
+                        f"{named[who]} has the ID {who} too: they count as one person."
+                    )
+            drafts.append(
+                write_import(scratch, material, ids, moments, hints=hints, mains_hz=mains_hz)
+            )
+            known[material.sha256] = drafts[-1].name
+            result.warnings += [f"{name}: {note}" for note in dict.fromkeys(material.notes)]
+        if waiting:
+            raise InputError(f"--participants names {len(waiting)} more than the files hold.")
+        if unused := [entry for entry in entries if entry.line not in used]:
+            about = ", ".join(f"{key} {text}" for key, text in unused[0].whose.items())
+            sentence = (
+                f"{events}: {len(unused)} rows fit no recording, the first on line "
+                f"{unused[0].line} ({about}). The participants are {', '.join(list(named)[:8])}."
+            )
+            if not used:
+                raise InputError(f"{sentence} Name them with --participants.")
+            result.warnings.append(sentence)
+        result.sessions = [move_session(draft, out, draft.name) for draft in drafts]
+    return result
+
+
+def _jobs(
+    paths: Sequence[Path],
+    hints: Hints,
+    together: Together | None,
+    streams: Sequence[int],
+    notes: list[str],
+) -> Iterator[tuple[str, Callable[[], Material]]]:
+    gather = partial(gather_files, hints=hints, together=together, streams=streams)
+    if together:
+        yield " + ".join(path.name for path in paths), partial(gather, paths)
+        return
+    for path in paths:
+        if not path.is_dir():
+            yield path.name, partial(gather, [path])
+            continue
+        pieces, skipped = study.find_pieces(path)
+        notes += skipped
+        for group in dict.fromkeys(piece.group for piece in pieces):
+            own = [piece for piece in pieces if piece.group == group]
+            yield group, partial(gather_group, own, hints)
+
+
+def _ids(
+    material: Material, waiting: list[str] | None, entries: Sequence[Entry], *, alone: bool
+) -> list[str]:
+    """Those that were given; else the table's, where there is no doubt; else the files' names."""
+    ids, count = material.default_ids, len(material.default_ids)
+    files = {one for path in material.files for one in (path.name, path.stem)}
+    own = [
+        e.whose
+        for e in entries
+        if e.whose.get("file") in files or (alone and "file" not in e.whose)
+    ]
+    in_table = {whose["participant"] for whose in own if "participant" in whose}
+    if waiting is not None:
+        ids, waiting[:] = waiting[:count], waiting[count:]
+        if len(ids) < count:
+            raise InputError(f"--participants names too few: {material.files[0]} needs {count}.")
+    elif len(in_table) == count == 1 and not material.pieces:
+        ids = list(in_table)
+    elif len(set(ids)) < count:
+        ids = [f"{name}-{seat}" for seat, name in enumerate(ids, 1)]
+    check_participant_ids(ids)
+    return ids
+
+
+def _moments(
+    material: Material,
+    ids: Sequence[str],
+    entries: Sequence[Entry],
+    markers_s: float | None,
+    used: set[int],
+) -> list[Moment]:
+    if material.pieces:
+        return list(cutting.from_pieces(entries, material, ids, used))
+    found = list(cutting.from_table(entries, material, ids, used))
+    if markers_s:
+        found += cutting.from_markers(material, ids, markers_s)
+    signals = [one.stream for one in material.eeg] + material.gaze
+    length_s = max(float(stream.stamps.max()) for stream in signals)
+    outside = [one for one in found if one.end > length_s + 1 or one.end < 0]
+    if outside:
+        sentence = (
+            f"{len(outside)} of {len(found)} events lie outside {material.files[0].name}, which "
+            f"lasts {length_s:.1f} s; one ends at {outside[0].end:g} s."
+        )
+        if len(outside) > len(found) / 2:
+            raise InputError(f"{sentence} Onsets are seconds, unless headed like 'onset (ms)'.")
+        material.notes.append(sentence)
+    if not found and (entries or markers_s):
+        material.notes.append("It has no events, so its segments will have no labels.")
+    return found or list(cutting.from_runs(material, ids))

@@ -1,0 +1,139 @@
+"""From files to the people of one session and their signals."""
+
+import hashlib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from whackamole.dataset.eeg import Eeg, eeg_streams
+from whackamole.dataset.inspection import describe, first_sample
+from whackamole.dataset.readers import Hints, read_recording, study
+from whackamole.dataset.signal import Recording, Stream
+from whackamole.errors import InputError
+
+Together = Literal["clock", "start"]
+_FAINTEST_UV, _STRONGEST_UV = 0.05, 1e6
+
+
+@dataclass
+class Material:
+    """What one session is made of. Times are seconds from its first sample."""
+
+    files: list[Path]
+    default_ids: list[str] = field(default_factory=list)
+    eeg: list[Eeg] = field(default_factory=list)
+    gaze: list[Stream] = field(default_factory=list)
+    markers: list[Stream] = field(default_factory=list)
+    origin: float = 0.0
+    """The first sample's time on the files' own clock."""
+    notes: list[str] = field(default_factory=list)
+    pieces: list[study.Piece] = field(default_factory=list)
+
+    @property
+    def sha256(self) -> str:
+        """Of the signals, so that a renamed or converted copy is still known."""
+        digest = hashlib.sha256()
+        for stream in (*(one.stream for one in self.eeg), *self.gaze):
+            digest.update(np.ascontiguousarray(stream.values).data)
+        return digest.hexdigest()
+
+
+def gather_files(
+    files: Sequence[Path], hints: Hints, *, together: Together | None, streams: Sequence[int]
+) -> Material:
+    material, spans = Material(list(files)), []
+    for path in files:
+        recording = read_recording(path, hints)
+        chosen = _chosen(path, recording, streams)
+        start = first_sample(chosen.streams)
+        spans.append((start, max(s.stamps.max() for s in chosen.streams if len(s.stamps))))
+        material.origin = spans[0][0]
+        _add(material, chosen, hints, material.origin if together == "clock" else start, path)
+    if together == "clock" and max(start for start, _ in spans) > min(end for _, end in spans):
+        raise InputError(
+            "By their own clocks those files do not overlap. If they began at one moment, "
+            "use --together start."
+        )
+    if together and len(files) > 1:
+        how = "their own clocks, which must agree" if together == "clock" else "their first samples"
+        material.notes.append(f"The files were lined up by {how}; nothing could check that.")
+    if max(len(material.eeg), len(material.gaze)) > 2:
+        raise InputError(
+            f"{files[0]} has signals of more than two people. Choose with --streams, by the "
+            "numbers that `whackamole inspect` shows."
+        )
+    if material.gaze and len(material.gaze) < len(material.eeg):
+        material.notes.append("The one gaze stream was given to the first participant.")
+    return material
+
+
+def gather_group(pieces: list[study.Piece], hints: Hints) -> Material:
+    recording, group = study.read_group(pieces, hints), pieces[0].group
+    if len(recording.streams) > 2:
+        raise InputError(f"The group {group} has {len(recording.streams)} participants, not two.")
+    material = Material([piece.path for piece in pieces], pieces=pieces)
+    _add(material, recording, hints, 0.0, pieces[0].path)
+    # A participant's folder is often just 1 or 2, which every group has.
+    material.default_ids = [_as_id(f"{group}-{one.name}") for one in recording.streams]
+    return material
+
+
+def _chosen(path: Path, recording: Recording, numbers: Sequence[int]) -> Recording:
+    if wrong := [n for n in numbers if not 1 <= n <= len(recording.streams)]:
+        raise InputError(f"{path} has no stream {wrong[0]}. `whackamole inspect` lists them.")
+    signals = [recording.streams[n - 1] for n in numbers] or recording.streams
+    kept = eeg_streams(signals) + [
+        s for s in signals if s.type.lower() == "gaze" and len(s.stamps) > 2
+    ]
+    if not kept:
+        raise InputError(" ".join([f"{path} holds no EEG or gaze.", *recording.warnings]))
+    markers = [
+        s for s in recording.streams if s.type.lower() == "markers" or s.values.dtype == object
+    ]
+    notes = list(recording.warnings)
+    if left := len(recording.streams) - len(kept) - len(markers):
+        notes.append(f"{left} of its streams were left out; only EEG, gaze and markers are kept.")
+    return Recording(kept + [one for one in markers if len(one.stamps)], notes)
+
+
+def _add(material: Material, recording: Recording, hints: Hints, origin: float, path: Path) -> None:
+    material.notes += describe(recording, hints)["warnings"]
+    for stream in recording.streams:
+        moved = replace(stream, stamps=stream.stamps - origin)
+        if stream.type.lower() == "eeg" and stream.values.dtype != object:
+            material.eeg.append(_eeg(moved, hints, path))
+            material.default_ids.append(_as_id(path.stem))
+        else:
+            (material.gaze if stream.type.lower() == "gaze" else material.markers).append(moved)
+    people = max(len(material.eeg), len(material.gaze))
+    material.default_ids += [_as_id(path.stem)] * (people - len(material.default_ids))
+
+
+def _eeg(stream: Stream, hints: Hints, path: Path) -> Eeg:
+    try:
+        eeg = Eeg.of(
+            replace(stream, sfreq=stream.sfreq or hints.sfreq), unit_if_unstated=hints.unit or "uV"
+        )
+    except InputError as error:
+        raise InputError(f"{path} cannot be imported: {error}.") from error
+    if not 32 <= eeg.sfreq <= 16_384:
+        raise InputError(f"{path} runs at {eeg.sfreq:g} Hz, so it is no raw EEG.")
+    if eeg.channels.unit_assumed and not hints.unit:
+        step = np.abs(np.diff(eeg.channels.pick(stream.values[:20_000]), axis=0))
+        usual = float(np.median(step[step > 0])) if (step > 0).any() else 1.0
+        if not _FAINTEST_UV < usual < _STRONGEST_UV:
+            raise InputError(
+                f"{path} states no unit, and its values, which move by about {usual:.2g} a "
+                "sample, are unlikely to be microvolts. Give the unit with --unit."
+            )
+    return eeg
+
+
+def _as_id(name: str) -> str:
+    plain = re.sub(r"[^\w.-]+", "-", name).strip("._-") or "P"
+    # Long names often differ only at their end.
+    return plain if len(plain) <= 30 else f"{plain[:12]}.{plain[-17:]}"

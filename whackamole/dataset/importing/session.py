@@ -1,0 +1,105 @@
+"""An import's signals and moments, as a session."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from whackamole.dataset.assembly import Assembly
+from whackamole.dataset.importing.gather import Material
+from whackamole.dataset.importing.moments import Moment, marker_text
+from whackamole.dataset.readers import Hints
+from whackamole.errors import InputError
+from whackamole.protocol import events as names
+from whackamole.protocol.loader import parse_protocol
+from whackamole.protocol.script import Cut
+from whackamole.store.folder import SessionFolder
+
+_TAGS = ("round", "probe", "condition", "trial", "block")
+_CODED = (*_TAGS, "state", "label", "trial_type")
+"""Columns whose words are taken for categories. Words in any other may be free text."""
+
+
+def write_import(
+    directory: Path,
+    material: Material,
+    ids: Sequence[str],
+    moments: Sequence[Moment],
+    *,
+    hints: Hints,
+    mains_hz: int | None,
+) -> SessionFolder:
+    eeg: dict[str, Any] = {
+        "headset": "",
+        "unit_if_unstated": hints.unit or "uV",
+        "mains_hz": mains_hz or 50,
+    }
+    if material.eeg:
+        eeg |= {
+            "sfreq": float(material.eeg[0].sfreq),
+            "channels": list(dict.fromkeys(material.eeg[0].channels.names)),
+        }
+    settings = {"name": "imported", "paradigm": "imported", "players": len(ids), "eeg": eeg}
+    settings |= {"steps": [{"kind": "imported", "name": "recording"}]}
+    if material.pieces:
+        settings["segments"] = {"window_s": round(moments[0].end - moments[0].start, 6)}
+    assembly = Assembly(parse_protocol(tomli_w.dumps(settings)), ids)
+    assembly.step("recording", "imported")
+    for own in sorted(_screens(moments).values(), key=lambda own: own[0].end):
+        _add_screen(assembly, own)
+    for stream in material.markers:
+        for at, row in zip(stream.stamps, stream.values, strict=True):
+            assembly.event(at, "marker", None, text=marker_text(row), stream=stream.name)
+    for who, one in zip(ids, material.eeg, strict=False):
+        assembly.signal("eeg", who, replace(one.stream, name=f"EEG-{who}", type="EEG"))
+    for who, stream in zip(ids, material.gaze, strict=False):
+        assembly.signal("gaze", who, replace(stream, name=f"Gaze-{who}", type="Gaze"))
+    streams = (*(one.stream for one in material.eeg), *material.gaze, *material.markers)
+    worded = {k for m in moments for k, value in m.labels.items() if isinstance(value, str)}
+    files = [path.name for path in material.files] if not material.pieces else []
+    facts = {
+        "simulated": ["sim"] * any(stream.simulated for stream in streams),
+        "imported": {"files": files, "sha256": material.sha256, "origin": material.origin},
+        "import_notes": list(dict.fromkeys(material.notes)),
+        "mains_known": mains_hz is not None,
+        "free_text": sorted(worded - set(_CODED)),
+    }
+    return assembly.save(directory, source="import", facts=facts)
+
+
+def _screens(moments: Sequence[Moment]) -> dict[tuple[Any, ...], list[Moment]]:
+    """Partners share a screen if their moments have one time, or one round and probe."""
+    screens: dict[tuple[Any, ...], list[Moment]] = defaultdict(list)
+    firsts: dict[tuple[Any, ...], Moment] = {}
+    for moment in moments:
+        probe = (moment.labels.get("round"), moment.labels.get("probe"))
+        first = firsts.setdefault(probe, moment) if moment.rating and None not in probe else moment
+        key = (first.start, first.end, first.rating, *(moment.labels.get(tag) for tag in _TAGS))
+        if any(other.participant == moment.participant for other in screens[key]):
+            raise InputError(
+                f"{moment.participant} has two rows for the moment at {moment.end:g} s. Put all of "
+                "a moment's labels in one row, a column for each."
+            )
+        screens[key].append(moment)
+    return screens
+
+
+def _add_screen(assembly: Assembly, moments: list[Moment]) -> None:
+    rating = moments[0].rating
+    tags = {tag: value for tag in _TAGS if (value := moments[0].labels.get(tag)) is not None}
+    assembly.screen(None, tags, Cut(kind="before_popup" if rating else "trials"))
+    for moment in moments:
+        who = moment.participant
+        assembly.event(moment.start, names.SCREEN_STARTED, who)
+        if rating:
+            assembly.event(moment.end, names.POPUP_SHOWN, who)
+        else:
+            assembly.event(moment.end, names.TRIAL, who, began_s_ago=moment.end - moment.start)
+        for question, value in moment.labels.items():
+            if question not in _TAGS:
+                answer = {"question": question, "value": value, "late": False, "began_s_ago": 0.0}
+                assembly.event(moment.end, names.ANSWER, who, kind="rating", **answer)
+        assembly.event(moment.end, names.SCREEN_DONE, who)

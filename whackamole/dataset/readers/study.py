@@ -1,0 +1,127 @@
+"""The two-player farm study's own layout: one CSV of 14 x 1536 numbers per rated moment."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from whackamole.dataset.readers.hints import Hints
+from whackamole.dataset.readers.openbci import numbers_only
+from whackamole.dataset.readers.sheet import Sheet
+from whackamole.dataset.signal import Channel, Recording, Stream
+from whackamole.errors import InputError
+
+CHANNELS = ["AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4"]
+SAMPLES, SFREQ = 1536, 256.0
+APART_S = 60.0
+"""The files have no times, so one moment is placed this long after the one before."""
+NOTE = (
+    "The study's CSVs state no rate, channels or times. They were read as it describes them: "
+    f"256 Hz unless --sfreq says otherwise, and {' '.join(CHANNELS)}."
+)
+
+
+@dataclass(frozen=True, order=True)
+class Piece:
+    group: str
+    participant: str
+    round: int
+    probe: int
+    path: Path
+
+
+def read_study_file(sheet: Sheet, hints: Hints) -> Recording | None:
+    table = numbers_only(sheet)
+    if table is None or not {len(table.headings), len(table.headings) - 1} & {14, SAMPLES}:
+        return None
+    values = table.take(*range(len(table.headings)))
+    numbers = values.numbers(list(values.columns))
+    # pandas numbers the rows and the columns unless it is told not to.
+    for _ in range(2):
+        if len(numbers) in (15, SAMPLES + 1) and (np.diff(numbers[0, 1:]) == 1).all():
+            numbers = numbers[1:]
+        numbers = numbers.T
+    if sorted(numbers.shape) != [14, SAMPLES]:
+        if len(table.headings) < SAMPLES:
+            return None
+        raise InputError(f"{sheet.name} has {len(numbers)} rows, where the study's files have 14.")
+    sfreq, channels = hints.sfreq or SFREQ, tuple(Channel(name, "", "EEG") for name in CHANNELS)
+    samples = numbers if len(numbers) == SAMPLES else numbers.T
+    stream = Stream(
+        Path(sheet.name).stem, "EEG", sfreq, channels, np.arange(SAMPLES) / sfreq, samples
+    )
+    return Recording([stream], [NOTE], "farm study CSV")
+
+
+def find_pieces(folder: Path) -> tuple[list[Piece], list[str]]:
+    """Files are placed by their folders: group/participant/round, or group-participant-round."""
+    pieces, notes, probes = [], [], Counter[Path]()
+    files = [
+        path
+        for path in folder.rglob("*")
+        if path.suffix.lower() == ".csv"
+        and not any(part.startswith((".", "__MACOSX")) for part in path.relative_to(folder).parts)
+    ]
+    for path in sorted(files, key=lambda path: _natural(str(path))):
+        *above, name = path.resolve().with_suffix("").parts
+        depth = len(path.relative_to(folder).parts) - 1
+        joined = re.fullmatch(r"([^-_]+)[-_]([^-_]+)[-_]\D*(\d+)", above[-1])
+        nested = depth > 0 and len(above) > 3 and re.search(r"(\d+)$", above[-1])
+        if joined:
+            group, participant, round = joined.groups()
+        elif nested:
+            group, participant, round = above[-3], above[-2], nested[1]
+        else:
+            notes.append(
+                f"{path.relative_to(folder)} is not in a round's folder, and was not read."
+            )
+            continue
+        probes[path.parent] += 1
+        number = re.search(r"(\d+)\D*$", name)
+        probe = int(number[1]) if number else probes[path.parent]
+        pieces.append(Piece(group, participant, int(round), probe, path))
+    if not pieces:
+        raise InputError(
+            f"{folder} holds no session, and no CSVs in folders by group, participant and round. "
+            "Name a session, or each recording's file."
+        )
+    places = {(p.group, p.participant, p.round, p.probe): p for p in pieces}
+    for piece in pieces:
+        other = places[piece.group, piece.participant, piece.round, piece.probe]
+        if other != piece:
+            raise InputError(
+                f"{piece.path} and {other.path} both seem to be probe {piece.probe}. End each "
+                "name with the number of its probe."
+            )
+    return pieces, notes
+
+
+def moment_starts(pieces: list[Piece]) -> dict[tuple[int, int], float]:
+    """By round and probe. Partners share them."""
+    moments = sorted({(piece.round, piece.probe) for piece in pieces})
+    return {moment: APART_S * place for place, moment in enumerate(moments)}
+
+
+def read_group(pieces: list[Piece], hints: Hints) -> Recording:
+    """One stream per participant of one group, named after them."""
+    starts, streams = moment_starts(pieces), []
+    for who in dict.fromkeys(piece.participant for piece in pieces):
+        parts, stamps = [], []
+        for piece in sorted(piece for piece in pieces if piece.participant == who):
+            if (recording := read_study_file(Sheet(piece.path), hints)) is None:
+                raise InputError(f"{piece.path} is not a table of 14 x {SAMPLES} numbers.")
+            parts.append(recording.streams[0])
+            stamps.append(parts[-1].stamps + starts[piece.round, piece.probe])
+        values = np.concatenate([part.values for part in parts])
+        streams.append(
+            Stream(who, "EEG", parts[0].sfreq, parts[0].channels, np.concatenate(stamps), values)
+        )
+    return Recording(streams, [NOTE], "farm study folders")
+
+
+def _natural(text: str) -> list[tuple[int, str]]:
+    return [
+        (int(part), "") if part.isdecimal() else (-1, part) for part in re.split(r"(\d+)", text)
+    ]

@@ -1,0 +1,71 @@
+"""BrainVision and FIF."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from whackamole.dataset.signal import Channel, Recording, Stream, marker_streams, trigger_streams
+from whackamole.errors import InputError
+from whackamole.extras import require
+
+_NOT_RECORDED = ("bad_acq_skip", "bad_gap")
+
+
+def read_through_mne(path: Path, format: str) -> Recording:
+    require("mne", f"Reading {format}")
+    import mne
+
+    if format == "FIF":
+        _check_fif(path)
+    reader = mne.io.read_raw_fif if format == "FIF" else mne.io.read_raw_brainvision
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            raw = reader(path, verbose="error")
+            size = sum(Path(part).stat().st_size for part in raw.filenames)
+            if raw.n_times * len(raw.ch_names) > size and path.suffix != ".gz":
+                raise ValueError(f"it claims {raw.n_times:,} samples, more than its size can hold")
+            values = raw.get_data(verbose="error").T
+    except Exception as error:  # MNE raises whatever its parser happens to meet
+        raise InputError(f"{path} cannot be read as {format}: {error}") from error
+    sfreq, kinds = raw.info["sfreq"], raw.get_channel_types()
+    volts = [about["unit"] == mne.io.constants.FIFF.FIFF_UNIT_V for about in raw.info["chs"]]
+    channels = tuple(
+        Channel(name, "V" if in_volts else "", kind.upper())
+        for name, kind, in_volts in zip(raw.ch_names, kinds, volts, strict=True)
+    )
+    stamps, onsets = np.arange(len(values)) / sfreq, raw.annotations.onset - raw.first_time
+    real = np.ones(len(stamps), bool)
+    for onset, one in zip(onsets, raw.annotations, strict=True):
+        if one["description"].lower().endswith(_NOT_RECORDED):
+            real[round(onset * sfreq) : round((onset + one["duration"]) * sfreq)] = False
+    streams = [Stream(path.stem, "EEG", sfreq, channels, stamps[real], values[real])]
+    streams += marker_streams(onsets, raw.annotations.description)
+    if "stim" in kinds:
+        streams += trigger_streams(stamps, values[:, kinds.index("stim")])
+    notes = [f"{path.name}: {one.message}" for one in caught if one.category is RuntimeWarning]
+    if restarts := sum(text.startswith("New Segment") for text in raw.annotations.description[1:]):
+        notes.append(f"Recording was paused {restarts} times; the pauses do not show as gaps.")
+    if raw.info["bads"]:
+        notes.append(f"The file marks {', '.join(raw.info['bads'])} as bad.")
+    return Recording(streams, notes, format)
+
+
+def _check_fif(path: Path) -> None:
+    """MNE would allocate whatever size a tag states, and follow a loop of tags for ever."""
+    size, position = path.stat().st_size, 0
+    with path.open("rb") as file:
+        if file.read(2) == b"\x1f\x8b":
+            return
+        while position + 16 <= size:
+            file.seek(position + 8)
+            length, onward = np.frombuffer(file.read(8), ">i4").tolist()
+            if not 0 <= length <= size - position - 16 or 0 < onward <= position:
+                raise InputError(
+                    f"{path} is cut short or damaged: the part at byte {position:,} claims "
+                    f"{length:,} bytes of a file that has {size:,}."
+                )
+            if onward < 0:
+                return
+            position = onward or position + 16 + length

@@ -1,0 +1,135 @@
+"""Erase one person from every session. Nothing else in whackamole alters raw data.
+
+A shared session is first flagged, which keeps it out of exports. Each file is then replaced in one
+step, the database last. So after a crash, the same command finds the flag and finishes the work.
+"""
+
+import re
+import secrets
+import shutil
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from sqlalchemy import func, select
+
+from whackamole.dataset.withdrawal.database import erase_from_database
+from whackamole.dataset.withdrawal.mentions import Mentions
+from whackamole.dataset.withdrawal.recording import erase_from_xdf
+from whackamole.errors import InputError
+from whackamole.store import schema
+from whackamole.store.folder import SessionFolder, find_sessions, move_session, replace_file
+from whackamole.store.records import read_records
+from whackamole.store.video import is_video_of
+from whackamole.store.writer import Store
+
+_TRASH = ".withdrawn-"
+_KNOWN = re.compile(
+    r"session\.(sqlite.*|log)|protocol\.toml|recording-\d+\.xdf|video|\.lock|.*\.new"
+)
+
+
+@dataclass(frozen=True)
+class Share:
+    """What one session holds of the person."""
+
+    folder: SessionFolder
+    partners: list[str]
+    counts: dict[str, int]
+    other_files: list[str]
+    """Those that whackamole did not put in the folder, and so cannot judge."""
+
+
+@dataclass
+class Withdrawal:
+    who: str
+    shares: list[Share] = field(default_factory=list)
+    leftovers: list[Path] = field(default_factory=list)
+    """A second station's video, and folders that an earlier withdrawal was deleting."""
+    unreadable: list[str] = field(default_factory=list)
+    others: set[str] = field(default_factory=set)
+
+
+def plan_withdrawal(who: str, place: Path) -> Withdrawal:
+    """Changes nothing."""
+    if not place.is_dir():
+        raise InputError(f"{place} is not a folder. Name the folder that holds the sessions.")
+    plan = Withdrawal(who)
+    for folder in find_sessions(place):
+        try:
+            with read_records(folder) as records:
+                people = [row.id for row in records.participants()]
+                plan.others |= set(people)
+                if who not in people:
+                    continue
+                counts = {
+                    name: sum(
+                        records.connection.scalar(
+                            select(func.count()).select_from(t).filter_by(participant=who)
+                        )
+                        or 0
+                        for t in tables
+                    )
+                    for name, tables in {
+                        "signal streams": [schema.streams],
+                        "answers": [schema.ratings, schema.votes],
+                        "events": [schema.events],
+                        "notes": [schema.notes],
+                    }.items()
+                }
+        except InputError as error:
+            plan.unreadable.append(str(error))
+            continue
+        counts["video files"] = len(_videos(folder.video, who))
+        strange = sorted(p.name for p in folder.path.iterdir() if not _KNOWN.fullmatch(p.name))
+        plan.shares.append(Share(folder, [one for one in people if one != who], counts, strange))
+    plan.leftovers += place.rglob(f"{_TRASH}*")
+    for spool in place.rglob(".station/*"):
+        plan.leftovers += [spool] * any(_videos(part, who) for part in (spool, spool / "video"))
+    return plan
+
+
+def withdraw(plan: Withdrawal) -> None:
+    if busy := [share.folder.name for share in plan.shares if share.folder.in_use()]:
+        raise InputError(f"{busy[0]} is running. End it first; nothing was erased.")
+    for path in plan.leftovers:
+        shutil.rmtree(path)
+    for share in plan.shares:
+        if share.partners:
+            _erase(share.folder, plan.who, share.partners)
+        else:
+            trash = share.folder.path.with_name(f"{_TRASH}{secrets.token_hex(4)}")
+            shutil.rmtree(share.folder.path.rename(trash))
+
+
+def _erase(folder: SessionFolder, who: str, partners: list[str]) -> None:
+    with folder.lock():
+        with closing(Store(folder)) as store:
+            store.describe(withdrawing=who)
+            people, streams = store.participants(), store.rows(schema.streams)
+        person = next(row for row in people if row.id == who)
+        alone = all(row.station != person.station for row in people if row.id != who)
+        mentions = Mentions.of(person, streams, alone_at_station=alone)
+        for path in sorted(folder.path.glob("recording-*.xdf")):
+            own = [row for row in streams if folder.recording(row.recording) == path]
+            replace_file(path, erase_from_xdf(path.read_bytes(), own, mentions))
+        for path in _videos(folder.video, who):
+            path.unlink()
+        if folder.log.exists():
+            lines = folder.log.read_text("utf-8", "replace").splitlines(keepends=True)
+            replace_file(
+                folder.log, "".join(line for line in lines if not mentions.found_in(line)).encode()
+            )
+    # Windows cannot rename a folder while its lock is held.
+    names = "_".join(row.id for row in people)
+    name = folder.name.replace(f"_{names}", "_" + "_".join(partners))
+    if name == folder.name and who not in partners[0]:
+        name = re.sub(rf"(?<![^_ ]){re.escape(who)}(?![^_ ])", "withdrawn", name)
+    if name != folder.name:
+        folder = move_session(folder, folder.path.parent, name)
+    with folder.lock():
+        erase_from_database(folder, mentions)
+
+
+def _videos(folder: Path, who: str) -> list[Path]:
+    return [path for path in folder.glob("*") if is_video_of(who, path.name)]

@@ -1,0 +1,61 @@
+"""A session's database without one person, in a new file that has no free pages."""
+
+import json
+from contextlib import closing
+from datetime import UTC, datetime
+
+from sqlalchemy import delete, update
+
+from whackamole.dataset.withdrawal.mentions import Mentions
+from whackamole.errors import WhackamoleError
+from whackamole.store import schema
+from whackamole.store.folder import SessionFolder, replace_file
+from whackamole.store.records import State, read_records
+from whackamole.store.writer import Store
+
+
+def erase_from_database(folder: SessionFolder, mentions: Mentions) -> None:
+    with closing(Store(folder)):
+        pass  # folds a crash's write-ahead log in, which would else be replayed over the new file
+    if folder.database.with_name("session.sqlite-wal").exists():
+        raise WhackamoleError(
+            f"Another program has {folder.database} open. Close it, and try again."
+        )
+    draft = folder.database.with_name("rebuilt.new")
+    draft.unlink(missing_ok=True)
+    with read_records(folder) as records:
+        run, who, events = records.connection.execute, mentions.who, schema.events.c
+        for row in records.rows(schema.streams):
+            if mentions.owns(row.participant, row.station):
+                subject = f"stream {row.stream_id}"
+                run(delete(schema.measurements).filter_by(recording=row.recording, subject=subject))
+                run(
+                    delete(schema.streams).filter_by(
+                        recording=row.recording, stream_id=row.stream_id
+                    )
+                )
+        run(delete(schema.events).where(events.station == mentions.station))
+        for table in schema.metadata.tables.values():
+            if "participant" in table.c:
+                run(delete(table).filter_by(participant=who))
+        run(delete(schema.participants).filter_by(id=who))
+        records.set_fields(
+            {r.id: mentions.fields(r.event, r.fields) for r in records.rows(schema.events)}
+        )
+        for row in records.rows(schema.notes):
+            run(update(schema.notes).filter_by(id=row.id).values(text=mentions.text(row.text)))
+
+        facts = records.provenance()
+        for key in ("withdrawing", "imported", "import_notes"):
+            facts.pop(key, None)
+        facts["design"] = mentions.json(facts["design"])
+        facts["withdrawn"] = datetime.now(UTC).date().isoformat()
+        facts["state"] = State.ENDED if facts["state"] == State.UNFINISHED else facts["state"]
+        run(delete(schema.provenance))
+        rows = [{"key": k, "value": json.dumps(v, ensure_ascii=False)} for k, v in facts.items()]
+        run(schema.provenance.insert(), rows)
+        records.connection.commit()
+        records.connection.exec_driver_sql("VACUUM INTO ?", (str(draft),))
+    content = draft.read_bytes()
+    draft.unlink()
+    replace_file(folder.database, content)

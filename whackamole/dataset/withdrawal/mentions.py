@@ -1,0 +1,64 @@
+"""Where a person shows in what is otherwise their partner's, or nobody's."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Row
+
+from whackamole.protocol import events as names
+
+_GONE = "[withdrawn]"
+_OWN = (names.ANSWER, names.REVIEW_ANSWER, names.TRIAL, names.SCENE_DONE)
+
+
+@dataclass(frozen=True)
+class Mentions:
+    who: str
+    station: int | None
+    """Their station, if nobody shared it: all of its events are theirs."""
+    pattern: re.Pattern[str]
+    """Their ID and the names of their devices."""
+
+    @classmethod
+    def of(
+        cls, person: Row[Any], streams: Sequence[Row[Any]], *, alone_at_station: bool
+    ) -> "Mentions":
+        def words(own: bool) -> set[str]:
+            rows = [row for row in streams if (row.participant == person.id) == own]
+            return {word for row in rows for word in (row.source, row.name, row.source_id)}
+
+        theirs = {word for word in words(True) - words(False) if len(word) > 4} | {person.id}
+        choices = "|".join(map(re.escape, sorted(theirs, key=len, reverse=True)))
+        pattern = re.compile(rf"(?<![^\W_])({choices})(?![^\W_])")
+        return cls(person.id, person.station if alone_at_station else None, pattern)
+
+    def owns(self, participant: object, station: object) -> bool:
+        return participant == self.who or station == self.station
+
+    def found_in(self, text: str) -> bool:
+        return bool(self.pattern.search(text))
+
+    def text(self, text: str) -> str:
+        return self.pattern.sub(_GONE, text)
+
+    def json(self, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: self.json(item) for key, item in value.items() if key != self.who}
+        if isinstance(value, list):
+            return [self.json(item) for item in value]
+        return self.text(value) if isinstance(value, str) else value
+
+    def fields(self, event: str, fields: Mapping[str, Any]) -> dict[str, Any]:
+        """Of the partner's event. What their screen said may quote the other's vote or score."""
+        if event in _OWN:
+            return dict(fields)
+        quoting = {"text"} if event.startswith(("label_", "cheer_")) else set()
+        if fields.get("own") is False or event.startswith(("partner_", "team_")):
+            quoting = {"value", "lit", "grade"}
+        return {
+            k: self.json(v) if k in ("text", "label") else v
+            for k, v in fields.items()
+            if k not in quoting
+        }

@@ -1,0 +1,25 @@
+"""Optional packages, and what to say when one is missing."""
+
+from importlib.util import find_spec
+
+from whackamole.errors import InputError
+
+_MODULES = {
+    "brainflow": ("brainflow",),
+    "mne": ("mne", "mne_bids", "pybv"),
+    "analysis": ("mne", "sklearn", "imblearn", "pywt", "pyriemann", "shap", "numba", "skops"),
+    "networks": ("torch",),
+    "dask": ("distributed",),
+}
+
+
+def installed(extra: str) -> bool:
+    return all(find_spec(module) for module in _MODULES[extra])
+
+
+def require(extra: str, purpose: str) -> None:
+    if not installed(extra):
+        raise InputError(
+            f"{purpose} needs whackamole's '{extra}' extra. In the checkout, run: "
+            f'pip install ".[{extra}]"'
+        )

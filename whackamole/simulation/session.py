@@ -1,0 +1,114 @@
+"""One simulated session: the protocol's own steps, sent what the paradigm enacts."""
+
+import random
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from whackamole.dataset.assembly import Assembly
+from whackamole.protocol import events as names
+from whackamole.protocol.enactment import Cast, Enactment, Stretch
+from whackamole.protocol.paradigm import find_paradigm
+from whackamole.protocol.script import Context, Outcome, Protocol, Screen
+from whackamole.protocol.settings import Question, Value
+from whackamole.protocol.texts import load_texts
+from whackamole.simulation.signals import Effects, simulate_eeg, simulate_gaze
+from whackamole.store.folder import SessionFolder
+
+_READING_S, _MARGIN_S = 2.0, 2.0
+
+
+def simulate_session(
+    directory: Path, protocol: Protocol, number: int, *, seed: int, effects: Effects, gaze: bool
+) -> SessionFolder:
+    paradigm = find_paradigm(protocol.paradigm)
+    people = [f"{letter}{number:02d}" for letter in ("AB" if protocol.players == 2 else "S")]
+    own_seed = 10_000 * seed + number  # consecutive, which balances the orders
+    design = paradigm.design(protocol, own_seed, people)
+    say = load_texts(protocol.language, protocol.text)
+    context = Context(protocol, people, own_seed, design, say, unreviewed=list)
+    run = _Run(
+        Assembly(protocol, people), Cast(protocol, people, random.Random(f"cast {own_seed}"))
+    )
+    for step in protocol.unfolded(design):
+        script = step.run(context)
+        if (screen := next(script, None)) is None:
+            continue
+        run.assembly.step(step.name, step.kind, step.condition)
+        while screen is not None:
+            outcome = run.show(screen, paradigm.enact(screen, run.cast))
+            try:
+                screen = script.send(outcome)
+            except StopIteration:
+                screen = None
+
+    rng, length_s = np.random.default_rng([seed, number]), run.now + _MARGIN_S
+    for who, stream in simulate_eeg(
+        protocol.eeg, people, length_s, run.truth, effects, rng
+    ).items():
+        run.assembly.signal("eeg", who, stream)
+    for who in people * gaze:
+        run.assembly.signal("gaze", who, simulate_gaze(who, length_s, run.truth, effects, rng))
+    facts = {
+        "seed": own_seed,
+        "design": design,
+        "simulated": ["bots", "sim"],
+        "effects": vars(effects),
+    }
+    name = f"simulated_{protocol.name}_{'_'.join(people)}"
+    return run.assembly.save(directory, source="sim", facts=facts, name=name)
+
+
+class _Run:
+    def __init__(self, assembly: Assembly, cast: Cast) -> None:
+        self.assembly, self.cast = assembly, cast
+        self.now = _MARGIN_S
+        self.truth: list[Stretch] = []
+
+    def show(self, screen: Screen, played: Enactment | None) -> Outcome:
+        length_s = screen.params.get("duration_s", _READING_S * bool(screen.scene))
+        played = played or Enactment(max(length_s, screen.cut.duration_s if screen.cut else 0))
+        event, began, rng = self.assembly.event, self.now, self.cast.rng
+        self.assembly.screen(screen.scene, screen.tags, screen.cut)
+        self.truth += [replace(s, start=began + s.start, end=began + s.end) for s in played.truth]
+        results, answers = {}, {who: dict[str, Value | None]() for who in self.cast.participants}
+        for who in answers:
+            event(began, names.SCREEN_STARTED, who)
+        for trial in played.trials:
+            lasted_s = float(trial.end - trial.start)
+            event(
+                began + trial.end,
+                names.TRIAL,
+                trial.participant,
+                **trial.values,
+                began_s_ago=lasted_s,
+            )
+        for who, own in answers.items():
+            time = began + played.duration_s
+            if screen.scene:
+                results[who] = dict(played.results.get(who, {}))
+                event(time, names.SCENE_DONE, who, result=results[who])
+            for name, question in screen.ask.questions.items() if screen.ask else ():
+                assert screen.ask is not None
+                if screen.ask.kind == "rating":
+                    event(time, names.POPUP_SHOWN, who, question=name)
+                took_s = self.cast.protocol.popups.guard_s + rng.lognormvariate(0, 0.3)
+                own[name], time = (
+                    _answer(question, played.answers.get(who, {}).get(name), rng),
+                    time + took_s,
+                )
+                about = {"kind": screen.ask.kind, "question": name, "late": False}
+                event(time, names.ANSWER, who, **about, value=own[name], began_s_ago=took_s)
+            event(time, names.SCREEN_DONE, who)
+            self.now = max(self.now, time + 0.05)
+        return Outcome(results, answers)
+
+
+def _answer(question: Question, wanted: Value | None, rng: random.Random) -> Value:
+    if question.kind == "text":
+        return "simulated"
+    if question.kind == "number":
+        return rng.randint(question.minimum, question.maximum) if wanted is None else wanted
+    values = [option.value for option in question.choices]
+    return wanted if wanted is not None and wanted in values else rng.choice(values)
