@@ -37,9 +37,9 @@ def test_every_protocol_is_valid_and_reads_back_with_its_values_and_onsets(tmp_p
         label = "intensity" if "intensity" in own else "condition"
         assert list(events[events.trial_type == "segment"][label]) == list(own[label])
         (eye,) = out.glob(f"sub-{who}/*/eeg/*eye1_physio.tsv.gz")
-        pupil = pd.read_csv(eye, sep="\t", header=None)[3].to_numpy()
+        times, _, _, pupil = pd.read_csv(eye, sep="\t", header=None).to_numpy().T
         cut = np.load(tmp_path / "segments" / own.pupil_file.iloc[0])[0]
-        assert np.nanmedian(np.abs(pupil[round(onsets[0] * 60) :][: len(cut)] - cut)) < 0.01
+        assert np.nanmedian(np.abs(pupil[times > onsets[0] - 1 / 120][: len(cut)] - cut)) < 0.01
     described = json.loads(next(out.rglob("*_events.json")).read_text())
     assert "Not described" not in json.dumps(described)
     assert "SIMULATED" in json.loads((out / "dataset_description.json").read_text())["Name"]

@@ -95,7 +95,7 @@ def cut_segments(
             continue
         if abs(excerpt.first - start) > 2 / eeg.sfreq:
             takes.warnings.append(
-                f"{who}'s EEG ran at {1 / eeg.timeline.period_s:.2f} Hz, not {eeg.sfreq:g}. "
+                f"{who}'s EEG did not keep to {eeg.sfreq:g} Hz within every segment. "
                 "To line partners up, use the columns first_sample and last_sample."
             )
         columns |= {"first_sample": excerpt.first, "last_sample": excerpt.last}

@@ -89,7 +89,7 @@ def from_runs(material: Material, ids: Sequence[str]) -> Iterator[Moment]:
     for start, end in shared:
         # Counted in samples, since a device that runs slow has fewer than the time would ask for.
         counts = [np.sum((line.times > start) & (line.times < end)) for line in timelines]
-        length_s = min(count / rate for count, rate in zip(counts, rates, strict=False))
+        length_s = min(end - start, *(n / rate for n, rate in zip(counts, rates, strict=False)))
         if length_s >= 1:
             yield from (Moment(who, float(end - length_s), float(end)) for who in ids)
 

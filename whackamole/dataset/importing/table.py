@@ -98,6 +98,11 @@ def read_entries(path: Path, notes: list[str]) -> list[Entry]:
         else [None if text.lower() in MISSING else text for text in cells.texts(n)]
         for n, name in names.items()
     }
+    for name, own in labels.items():
+        spellings: dict[str, str] = {}
+        for text in dict.fromkeys(value for value in own if isinstance(value, str)):
+            if (first := spellings.setdefault(key(text).rstrip("."), text)) != text:
+                notes.append(f"The column {name} has '{first}' and '{text}', which count as two.")
     whose = {name: cells.texts(column) for name, column in keys.items()}
     return [
         Entry(

@@ -25,7 +25,7 @@ def looks_numeric(cell: str) -> bool:
 
 
 def parse_numbers(columns: Sequence[Sequence[str]]) -> NDArray[np.float64]:
-    """Columns x rows. The columns settle together whether a comma is the decimal mark."""
+    """Columns x rows. Where a column leaves its decimal mark open, the others settle it."""
     try:
         quick = np.array([[float(cell or "nan") for cell in cells] for cells in columns])
         if not np.isinf(quick).any() and not any("_" in "".join(cells) for cells in columns):
@@ -33,9 +33,10 @@ def parse_numbers(columns: Sequence[Sequence[str]]) -> NDArray[np.float64]:
     except ValueError:
         pass
     tidy = [[cell.translate(_TIDY) for cell in cells] for cells in columns]
-    decimal = _decimal_mark(tidy)
+    marks = [_decimal_mark(cells) for cells in tidy]
     values = np.full((len(tidy), len(tidy[0])), np.nan)
     for column, cells in enumerate(tidy):
+        decimal = marks[column] or next(filter(None, marks), None)
         for row, cell in enumerate(cells):
             if cell.lower() in MISSING:
                 continue
@@ -67,11 +68,10 @@ def _plain(cell: str, decimal: str) -> str | None:
     return plain if _PLAIN.fullmatch(plain) else None
 
 
-def _decimal_mark(columns: Sequence[Sequence[str]]) -> str | None:
+def _decimal_mark(cells: Sequence[str]) -> str | None:
     """That of the first cell which can be read only one way."""
-    for cells in columns:
-        for cell in cells:
-            fits = [mark for mark in ".," if ("," in cell or "." in cell) and _plain(cell, mark)]
-            if len(fits) == 1:
-                return fits[0]
+    for cell in cells:
+        fits = [mark for mark in ".," if ("," in cell or "." in cell) and _plain(cell, mark)]
+        if len(fits) == 1:
+            return fits[0]
     return None

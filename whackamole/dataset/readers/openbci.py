@@ -84,8 +84,7 @@ def read_brainflow(sheet: Sheet, hints: Hints) -> Recording | None:
 
 def numbers_only(sheet: Sheet) -> Table | None:
     def numeric(row: Sequence[str]) -> bool:
-        filled = [cell for cell in row if cell and cell != "nan"]
-        return len(filled) >= 6 and all(map(looks_numeric, filled))
+        return sum(map(looks_numeric, row)) >= max(6, sum(map(bool, row)) / 2)
 
     return sheet.table(numeric, headed=False)
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
@@ -28,7 +29,9 @@ Rows = Iterator[tuple[int, list[str]]]
 
 def key(cell: str) -> str:
     """A heading without its case and spacing."""
-    return re.sub(r"[\s_\u200b\ufeff]+", " ", cell).strip().casefold()
+    return (
+        re.sub(r"[\s_\u200b\ufeff]+", " ", unicodedata.normalize("NFKC", cell)).strip().casefold()
+    )
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ class Cells:
             raise self.mistake(error.row, columns[error.column], str(error)) from error
 
     def texts(self, column: int) -> list[str]:
-        return [cell.strip() for cell in self.columns[column]]
+        return [cell.strip() if cell.isascii() else _tidy(cell) for cell in self.columns[column]]
 
     def mistake(self, row: int, column: int, sentence: str) -> InputError:
         where = f"line {self.lines[row]}, column {self.headings[column] or column + 1}"
@@ -186,6 +189,12 @@ def check_encoding(cells: Cells, column: int) -> None:
     for row, cell in enumerate(cells.columns[column]):
         if UNREADABLE in cell:
             raise cells.mistake(row, column, "this is not UTF-8 text. Save it as CSV UTF-8.")
+
+
+def _tidy(cell: str) -> str:
+    """What looks the same becomes the same."""
+    spaced = re.sub("[\u00a0\u202f]", " ", re.sub("[\u200b\ufeff]", "", cell))
+    return unicodedata.normalize("NFC", spaced).strip()
 
 
 def _workbook(path: Path) -> list[list[list[str]]]:

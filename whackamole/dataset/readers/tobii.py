@@ -91,7 +91,8 @@ def _per_second(table: Table, time: int, stamps: NDArray[np.float64], notes: lis
 
 def _screen_size(cells: Cells, columns: list[int | None], notes: list[str]) -> list[float]:
     words = " ".join(cells.texts(column)[0] for column in columns if column is not None)
-    size = [float(number) for number in re.findall(r"(\d+)(?:[.,]0+)?", words)]
+    ungrouped = re.sub(r"\b(\d)[ ,.'](\d{3})\b", r"\1\2", words)
+    size = [float(number) for number in re.findall(r"(\d+)(?:[.,]0+)?", ungrouped)]
     if len(size) == 2 and min(size) > 0:
         return size
     notes.append("It lacks the recording's resolution, so gaze positions were not read.")

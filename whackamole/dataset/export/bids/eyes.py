@@ -28,8 +28,12 @@ def screen_of(gaze: Gaze, device: Mapping[str, Any], size: list[int] | None) -> 
 
 
 def write_eyes(stem: Path, gaze: Gaze, run: Run, *, on_known_screen: bool) -> None:
-    """On an even grid from the run's first sample; `n/a` where the tracker had nothing."""
-    onsets = np.arange(int(run.duration_s * gaze.sfreq)) / gaze.sfreq
+    """On an even grid from the first sample within the run; `n/a` where the tracker had nothing."""
+    times = gaze.timeline.times
+    if len(within := times[(times >= run.times[0]) & (times <= run.times[-1])]) < 2:
+        return
+    first, last = run.onsets(within[[0, -1]])
+    onsets = first + np.arange(round((last - first) * gaze.sfreq) + 1) / gaze.sfreq
     for number, (side, eye) in enumerate(gaze.eyes.items(), 1):
         values = gaze.timeline.nearest(run.clock(onsets), np.array([eye.x, eye.y, eye.pupil]))
         if not np.isfinite(values).any():
@@ -45,7 +49,7 @@ def write_eyes(stem: Path, gaze: Gaze, run: Run, *, on_known_screen: bool) -> No
             Path(f"{path}.json"),
             {
                 "SamplingFrequency": gaze.sfreq,
-                "StartTime": 0,
+                "StartTime": round(float(first), 6),
                 "Columns": ["timestamp", "x_coordinate", "y_coordinate", "pupil_size"],
                 "PhysioType": "eyetrack",
                 "RecordedEye": side,
