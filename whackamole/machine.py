@@ -16,6 +16,11 @@ def home() -> Path:
     return Path(os.environ.get("WHACKAMOLE_HOME") or Path.home() / ".whackamole")
 
 
+def feature_cache() -> Path:
+    """It can be deleted at any time."""
+    return home() / "features"
+
+
 def display_offset_ms(display: str) -> float | None:
     """How long after a flip this display lights up, if that has been measured."""
     value = _read()["display_offset_ms"].get(display)

@@ -22,6 +22,8 @@ COMMANDS = {
     "export": "write labelled segments, tables or BIDS",
     "withdraw": "erase a participant from every session",
     "simulate": "write a whole simulated study, with a known effect",
+    "analyze": "run one of the papers' models, or ours, and write a report",
+    "predict": "apply a saved model to a new session",
 }
 
 

@@ -41,6 +41,12 @@ def count(text: str) -> int:
     return int(text)
 
 
+def natural(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise ArgumentTypeError(f"'{text}' is not a whole number from 1 up")
+    return int(text)
+
+
 def port(text: str) -> int:
     if not text.isdecimal() or not 1024 <= int(text) < 65_536:
         raise ArgumentTypeError(f"'{text}' is not a port from 1024 to 65535")

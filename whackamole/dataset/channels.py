@@ -74,10 +74,14 @@ def eeg_channels(channels: Sequence[Channel], *, unit_if_unstated: str = "uV") -
         unit = channels[column].unit.strip().casefold()
         if unit in _UNSTATED:
             unit, assumed = unit_if_unstated.lower(), True
-        if unit not in _TO_MICROVOLTS:
-            raise InputError(f"channel {name} is in '{unit}', which is not a unit of voltage")
-        factors.append(_TO_MICROVOLTS[unit])
+        factors.append(to_microvolts(unit, f"channel {name}"))
     return EegChannels(tuple(chosen), tuple(chosen.values()), tuple(factors), assumed)
+
+
+def to_microvolts(unit: str, what: str) -> float:
+    if (factor := _TO_MICROVOLTS.get(unit.strip().casefold())) is None:
+        raise InputError(f"{what} is in '{unit}', which is not a unit of voltage")
+    return factor
 
 
 def pupil_columns(channels: Sequence[Channel]) -> tuple[int, ...]:

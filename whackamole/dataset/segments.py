@@ -41,7 +41,11 @@ class Segment:
 
 
 def cut_segments(
-    takes: Takes, *, window_s: float | None = None, most_poor_channels: int | None = None
+    takes: Takes,
+    *,
+    window_s: float | None = None,
+    lead_up_s: float | None = None,
+    most_poor_channels: int | None = None,
 ) -> Iterator[Segment]:
     session = takes.session
     records, ratings = session.records, session.ratings()
@@ -49,7 +53,7 @@ def cut_segments(
     late = {(r.screen, r.participant) for r in records.rows(schema.ratings, schema.ratings.c.late)}
     notes = records.rows(schema.notes, schema.notes.c.kind.in_(("bad", "clock")))
 
-    for window in Windows(session).all(window_s):
+    for window in Windows(session).all(window_s, lead_up_s):
         who, screen, recording = window.participant, window.screen, window.anchors[0].recording
         take = takes[recording]
         start = window.start_s + max(map(takes.seen, window.anchors))

@@ -1,5 +1,6 @@
 """Which stretches of a session become segments, going by how each screen asked to be cut."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -36,8 +37,11 @@ class Windows:
         pauses = events.event.in_((names.PAUSE_SHOWN, names.PAUSE_HIDDEN, names.STALL))
         self._pauses = session.records.rows(schema.events, pauses)
 
-    def all(self, window_s: float | None) -> Iterator[Window]:
-        """`window_s` sets the length before a pop-up, and splits any other cut into such pieces."""
+    def all(self, window_s: float | None, lead_up_s: float | None = None) -> Iterator[Window]:
+        """`window_s` sets the length before a pop-up, and splits any other cut into such pieces.
+
+        `lead_up_s` sets only the first. If it is infinite, that is all the play before the pop-up.
+        """
         session = self._session
         for screen in session.screens.values():
             if not screen.cut:
@@ -47,7 +51,7 @@ class Windows:
                 if (began := self._first.get((names.SCREEN_STARTED, screen.id, person.id))) is None:
                     continue
                 if cut.kind == "before_popup":
-                    length_s = window_s or session.protocol.segments.window_s
+                    length_s = lead_up_s or window_s or session.protocol.segments.window_s
                     yield from self._before_popup(screen, began, length_s)
                     continue
                 whole = (
@@ -60,6 +64,10 @@ class Windows:
 
     def _before_popup(self, screen: Row[Any], began: Row[Any], length_s: float) -> Iterator[Window]:
         if popup := self._first.get((names.POPUP_SHOWN, screen.id, began.participant)):
+            if math.isinf(length_s):
+                # An import has no scene, and so no known start of play.
+                played_s = math.floor(popup.stamp - began.stamp + 1e-6) if screen.scene else 0
+                length_s = max(played_s, self._session.protocol.segments.window_s)
             played_s, problem = (
                 popup.stamp - began.stamp,
                 self._pause(began, popup, popup.stamp - length_s),

@@ -11,6 +11,8 @@ from whackamole.dataset.takes import Takes
 class Choices:
     window_s: float | None = None
     """The length before a pop-up, and of the pieces that any other segment is split into."""
+    lead_up_s: float | None = None
+    """Only the length before a pop-up. Infinity takes all the play before it."""
     participants: Sequence[str] = ()
     protocols: Sequence[str] = ()
     complete_only: bool = False
@@ -25,5 +27,8 @@ class Choices:
 
     def segments(self, takes: Takes) -> Iterator[Segment]:
         return cut_segments(
-            takes, window_s=self.window_s, most_poor_channels=self.most_poor_channels
+            takes,
+            window_s=self.window_s,
+            lead_up_s=self.lead_up_s,
+            most_poor_channels=self.most_poor_channels,
         )

@@ -17,6 +17,7 @@ from whackamole.dataset.withdrawal.database import erase_from_database
 from whackamole.dataset.withdrawal.mentions import Mentions
 from whackamole.dataset.withdrawal.recording import erase_from_xdf
 from whackamole.errors import InputError
+from whackamole.machine import feature_cache
 from whackamole.store import schema
 from whackamole.store.folder import SessionFolder, find_sessions, move_session, replace_file
 from whackamole.store.records import read_records
@@ -92,6 +93,7 @@ def plan_withdrawal(who: str, place: Path) -> Withdrawal:
 def withdraw(plan: Withdrawal) -> None:
     if busy := [share.folder.name for share in plan.shares if share.folder.in_use()]:
         raise InputError(f"{busy[0]} is running. End it first; nothing was erased.")
+    shutil.rmtree(feature_cache(), ignore_errors=True)  # nothing there says whose each file is
     for path in plan.leftovers:
         shutil.rmtree(path)
     for share in plan.shares:

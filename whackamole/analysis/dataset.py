@@ -1,0 +1,170 @@
+"""Labelled segments in memory."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from whackamole.dataset.channels import scalp_name
+from whackamole.errors import InputError, suggest
+
+_RENAMED = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+_NO_LABELS = {"file", "participant", "group", "session", "segment", "moment", "onset", "duration"}
+_PLACES = (
+    "participant",
+    "group",
+    "session",
+    "round",
+    "probe",
+    "block",
+    "task",
+    "trial",
+    "segment",
+    "onset",
+    "duration",
+)
+
+
+@dataclass(frozen=True)
+class Dataset:
+    table: pd.DataFrame
+    """A row per segment, with `participant` and `group`. `segment` is shared by the windows that
+    were cut from one segment, and `moment` by partners' segments of the same time."""
+    samples: Sequence[NDArray[np.float32]]
+    """Channels x samples in microvolts, in the order of the table."""
+    sfreq: float
+    channels: tuple[str, ...]
+    simulated: bool = False
+    mains_hz: float | None = None
+    excluded: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["reason"]))
+    warnings: tuple[str, ...] = ()
+    pupils: dict[str, NDArray[np.float32]] = field(default_factory=dict)
+    """Eyes x samples, by the `pupil_file` of the table or of the exclusions."""
+
+    def keep(self, rows: Any, reason: str) -> "Dataset":
+        """Only the rows that are true. The others join the exclusions."""
+        rows = np.asarray(rows, bool)
+        if rows.all():
+            return self
+        if not rows.any():
+            raise InputError(f"No segment is left to analyse ({reason}).")
+        dropped = [self.excluded, self.table[~rows].assign(reason=reason)]
+        return replace(
+            self,
+            table=self.table[rows].reset_index(drop=True),
+            samples=[self.samples[row] for row in np.flatnonzero(rows).tolist()],
+            excluded=pd.concat([part for part in dropped if len(part)], ignore_index=True),
+        )
+
+    def with_eeg(self) -> "Dataset":
+        if self.table.empty:
+            causes = self.excluded["reason"].value_counts().index[:2]
+            raise InputError(
+                " ".join(["There is no usable EEG segment.", *(f"{c}." for c in causes)])
+            )
+        return self
+
+    def labelled(self, *labels: str) -> "Dataset":
+        table = self.with_eeg().table
+        for label in labels:
+            if label not in table:
+                known = [c for c in table if c not in _NO_LABELS and 1 < table[c].nunique() <= 12]
+                raise InputError(
+                    f"The segments have no label '{label}'. {suggest(label, map(str, known))}"
+                )
+        found = self.keep(
+            table[list(labels)].notna().all(axis=1), f"label: no {' or '.join(labels)}"
+        )
+        whole = [
+            c
+            for c in labels
+            if found.table[c].dtype.kind == "f" and (found.table[c] % 1 == 0).all()
+        ]
+        return replace(found, table=found.table.astype(dict.fromkeys(whole, int)))
+
+    def learnable(self, *labels: str) -> "Dataset":
+        """Without the classes that only one group has, if two others are left."""
+        found = self
+        for label in labels:
+            groups = found.table.groupby(label)["group"].nunique()
+            if (groups > 1).sum() > 1:
+                common = found.table[label].isin(groups.index[groups > 1])
+                found = found.keep(common, f"rare class: only one group has this {label}")
+        return found
+
+    def about(self, *labels: str) -> pd.DataFrame:
+        """The columns that say which window a row is."""
+        return self.table.filter(list(dict.fromkeys([*_PLACES, *labels])))
+
+    def pick(self, channels: Sequence[str]) -> "Dataset":
+        """Those channels, in that order. The old names T3 to T6 stand for T7, T8, P7 and P8."""
+        if not channels:
+            return self
+        places = {_position(name): n for n, name in enumerate(self.channels)}
+        places |= {name: n for n, name in enumerate(self.channels)}
+        found = [places.get(name, places.get(_position(name))) for name in channels]
+        if missing := [name for name, place in zip(channels, found, strict=True) if place is None]:
+            raise MissingChannelsError(
+                f"The data lack the channel{'s' * (len(missing) > 1)} {' '.join(missing)}. "
+                f"They have {' '.join(self.channels)}."
+            )
+        rows = [place for place in found if place is not None]
+        if len(set(rows)) < len(rows):
+            raise InputError(f"A channel is named twice in {' '.join(channels)}.")
+        return replace(self, samples=[one[rows] for one in self.samples], channels=tuple(channels))
+
+    def windows(
+        self, length_s: float | None, *, skip_s: float = 0.0, from_end: bool = False
+    ) -> "Dataset":
+        """Each segment in pieces that do not overlap, after its first `skip_s`."""
+        if length_s is None:
+            return self
+        size, skip = round(length_s * self.sfreq), round(skip_s * self.sfreq)
+        if size < 8:
+            raise InputError(f"A window of {length_s:g} s has only {size} samples. Lengthen it.")
+        lengths = np.array([one.shape[1] for one in self.samples])
+        kept = self.keep(lengths >= skip + size, f"window: shorter than {length_s + skip_s:.3g} s")
+        rows, starts, samples = [], [], []
+        for row, one in enumerate(kept.samples):
+            first = skip + from_end * ((one.shape[1] - skip) % size)
+            for start in range(first, one.shape[1] - size + 1, size):
+                rows.append(row)
+                starts.append(start)
+                samples.append(one[:, start : start + size])
+        table = kept.table.iloc[rows].reset_index(drop=True)
+        first_s, counts = (
+            np.array(starts) / self.sfreq,
+            np.array([kept.samples[r].shape[1] for r in rows]),
+        )
+        if "last_sample" in table:
+            period_s = (table["last_sample"] - table["first_sample"]) / (counts - 1)
+            table["first_sample"] += np.array(starts) * period_s
+            table["last_sample"] = table["first_sample"] + (size - 1) * period_s
+        table["onset"], table["duration"] = table.get("onset", 0.0) + first_s, size / self.sfreq
+        table["piece"] = table.groupby("segment").cumcount()
+        return replace(kept, table=table, samples=samples)
+
+    def rows_by(self, *columns: str) -> list[NDArray[np.intp]]:
+        """The rows that share their values in those of `columns` that there are."""
+        keys = [
+            self.table[column].astype(str).fillna("") for column in columns if column in self.table
+        ]
+        return [np.asarray(rows) for rows in self.table.groupby(keys, sort=False).indices.values()]
+
+    def partners(self) -> list[tuple[int, int]]:
+        """The rows of two people at one moment, in the order of their IDs."""
+        who = self.table["participant"].to_numpy()
+        twos = (rows for rows in self.rows_by("moment", "piece") if len(rows) == 2)
+        return [(a, b) if who[a] < who[b] else (b, a) for a, b in twos if who[a] != who[b]]
+
+
+class MissingChannelsError(InputError):
+    pass
+
+
+def _position(name: str) -> str:
+    standard = scalp_name(name) or name
+    return _RENAMED.get(standard, standard)

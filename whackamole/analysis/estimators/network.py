@@ -1,0 +1,217 @@
+"""Any of the networks as a classifier. Once fitted it holds only arrays, so it saves as they do."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Literal, Self
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.validation import check_is_fitted
+from torch import Tensor, nn
+
+from whackamole.analysis.estimators.architectures import ARCHITECTURES, EEGNet
+from whackamole.analysis.estimators.balancing import balanced_draw, oversample, shifted_and_scaled
+from whackamole.analysis.features.spectra import frequency_features
+
+_HELD_BACK, _MOST_HELD_BACK, _AT_ONCE = 0.15, 640, 256
+_TELL_EVERY_S = 20.0
+
+
+class NetworkClassifier(ClassifierMixin, BaseEstimator):
+    """`y` has a column per head, or is one column.
+
+    An epoch is at most `epoch_size` rows. Training stops after `patience` epochs without a better
+    loss on groups that were held back from it, and keeps the best epoch's weights.
+    """
+
+    def __init__(
+        self,
+        architecture: str,
+        *,
+        sfreq: float | None = None,
+        balance: Literal["weights", "smote", "augment"] = "weights",
+        learning_rate: float = 1e-3,
+        batch_size: int = 64,
+        epochs: int = 100,
+        epoch_size: int | None = None,
+        patience: int = 5,
+        verbose: bool = False,
+        random_state: int = 0,
+    ) -> None:
+        self.architecture, self.sfreq, self.balance = architecture, sfreq, balance
+        self.learning_rate, self.batch_size, self.epochs = learning_rate, batch_size, epochs
+        self.epoch_size, self.patience, self.verbose = epoch_size, patience, verbose
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any, groups: NDArray[Any] | None = None) -> Self:
+        X, y, rng = (
+            np.asarray(X, np.float32),
+            np.asarray(y),
+            np.random.default_rng(self.random_state),
+        )
+        found = [np.unique(column, return_inverse=True) for column in y.reshape(len(y), -1).T]
+        self.head_classes_ = [classes for classes, _ in found]
+        self.classes_ = self.head_classes_ if y.ndim > 1 else self.head_classes_[0]
+        codes = np.column_stack([own for _, own in found])
+        held = _held_back(codes, np.arange(len(y)) if groups is None else np.asarray(groups), rng)
+        check = rng.permutation(np.flatnonzero(held))[:_MOST_HELD_BACK]
+        train, labels = X[~held], codes[~held]
+        if self.balance == "smote":
+            train, column = oversample(train, labels[:, 0], self.random_state)
+            labels = column[:, None]
+
+        sample = self._features(train[rng.permutation(len(train))[:4000]])
+        axes = (0,) if self.architecture == "fa-conformer" or sample.ndim == 2 else (0, 2)
+        self.shape_ = sample.shape[1:]
+        self.mean_, self.sd_ = (
+            sample.mean(axes, keepdims=True),
+            sample.std(axes, keepdims=True) + 1e-6,
+        )
+        with _seeded(self.random_state):
+            self._train(train, labels, X[check], codes[check], rng)
+        return self
+
+    def predict_proba(self, X: Any) -> Any:
+        """Rows x classes, or a list of those if there are several heads."""
+        check_is_fitted(self, "weights_")
+        with _seeded(0):
+            network = self._build()
+            network.load_state_dict(
+                {name: torch.tensor(one) for name, one in self.weights_.items()}
+            )
+            scores = self._scores(network, np.asarray(X, np.float32))
+        shares = [head.softmax(dim=1).cpu().numpy() for head in self._heads(scores)]
+        return shares if isinstance(self.classes_, list) else shares[0]
+
+    def predict(self, X: Any) -> Any:
+        shares = self.predict_proba(X)
+        if not isinstance(shares, list):
+            return self.classes_[shares.argmax(axis=1)]
+        return np.column_stack(
+            [own[one.argmax(axis=1)] for own, one in zip(self.classes_, shares, strict=True)]
+        )
+
+    def _train(
+        self,
+        X: NDArray[Any],
+        y: NDArray[Any],
+        X_check: NDArray[Any],
+        y_check: NDArray[Any],
+        rng: np.random.Generator,
+    ) -> None:
+        network, told = self._build(), time.monotonic()
+        optimiser = torch.optim.Adam(network.parameters(), self.learning_rate, fused=True)
+        size = min(self.epoch_size or len(X), len(X))
+        best, self.losses_ = np.inf, list[float]()
+        for epoch in range(self.epochs):
+            network.train()
+            augment = self.balance == "augment"
+            order = balanced_draw(y, size, rng) if augment else rng.permutation(len(X))[:size]
+            for rows in np.array_split(order, max(1, round(size / self.batch_size))):
+                batch = shifted_and_scaled(X[rows], rng) if augment else X[rows]
+                optimiser.zero_grad()
+                self._loss(network(self._input(batch)), y[rows], None if augment else y).backward()  # type: ignore[no-untyped-call]
+                optimiser.step()
+                if isinstance(network, EEGNet):
+                    network.constrain()
+            loss = (
+                float(self._loss(self._scores(network, X_check), y_check, y_check))
+                if len(y_check)
+                else -epoch
+            )
+            self.losses_.append(loss)
+            if not loss >= best:
+                best, self.best_epoch_ = loss, epoch + 1
+                self.weights_ = {k: v.cpu().numpy().copy() for k, v in network.state_dict().items()}
+            if self.verbose and time.monotonic() - told > _TELL_EVERY_S:
+                print(f"  {self.architecture}: epoch {epoch + 1}, loss {loss:.3f}", flush=True)
+                told = time.monotonic()
+            if epoch + 1 - self.best_epoch_ >= self.patience:
+                break
+
+    def _build(self) -> nn.Module:
+        outputs = sum(map(len, self.head_classes_))
+        return ARCHITECTURES[self.architecture](tuple(self.shape_), outputs).to(_device())
+
+    def _features(self, X: NDArray[Any]) -> NDArray[Any]:
+        if self.architecture != "fa-conformer":
+            return X
+        if not self.sfreq:
+            raise ValueError("fa-conformer needs the sfreq of its windows")
+        return frequency_features(X, self.sfreq)
+
+    def _input(self, X: NDArray[Any]) -> Tensor:
+        return torch.tensor(
+            (self._features(X) - self.mean_) / self.sd_, dtype=torch.float32, device=_device()
+        )
+
+    def _scores(self, network: nn.Module, X: NDArray[Any]) -> Tensor:
+        network.eval()
+        with torch.no_grad():
+            starts = range(0, len(X), _AT_ONCE)
+            return torch.cat(
+                [network(self._input(X[start : start + _AT_ONCE])) for start in starts]
+            )
+
+    def _heads(self, scores: Tensor) -> tuple[Tensor, ...]:
+        return tuple(torch.split(scores, [len(own) for own in self.head_classes_], dim=1))
+
+    def _loss(self, scores: Tensor, y: NDArray[Any], weigh_by: NDArray[Any] | None) -> Tensor:
+        """Cross-entropy, summed over heads, with each class of `weigh_by` counting the same."""
+        losses = []
+        for n, head in enumerate(self._heads(scores)):
+            counts = (
+                np.ones(head.shape[1])
+                if weigh_by is None
+                else np.bincount(weigh_by[:, n], minlength=head.shape[1])
+            )
+            weights = torch.tensor(
+                1 / np.maximum(counts, 1), dtype=torch.float32, device=head.device
+            )
+            losses.append(
+                nn.functional.cross_entropy(
+                    head, torch.tensor(y[:, n], device=head.device), weights
+                )
+            )
+        return torch.stack(losses).sum()
+
+
+def _held_back(
+    codes: NDArray[Any], groups: NDArray[Any], rng: np.random.Generator
+) -> NDArray[np.bool_]:
+    """Whole groups for early stopping. None is taken that would leave training without a class."""
+    held = np.zeros(len(groups), bool)
+    for group in rng.permutation(np.unique(groups)):
+        more = held | (groups == group)
+        if all(len(np.unique(column[~more])) == column.max() + 1 for column in codes.T):
+            held = more
+        if (held.mean() >= _HELD_BACK and len(np.unique(codes[held, 0])) > 1) or held.mean() > 0.4:
+            break
+    return held
+
+
+def _device() -> str:
+    return (
+        "cuda"
+        if torch.cuda.is_available()
+        else "mps"
+        if torch.backends.mps.is_available()
+        else "cpu"
+    )
+
+
+@contextmanager
+def _seeded(seed: int) -> Iterator[None]:
+    """On one thread, since sums over several differ with their number. Folds use the other
+    cores."""
+    threads = torch.get_num_threads()
+    with torch.random.fork_rng(devices=[]):
+        torch.manual_seed(seed)
+        torch.set_num_threads(1)
+        try:
+            yield
+        finally:
+            torch.set_num_threads(threads)

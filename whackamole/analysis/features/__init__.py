@@ -1,0 +1,1 @@
+"""Plain functions from samples to features."""

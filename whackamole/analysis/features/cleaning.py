@@ -1,0 +1,81 @@
+"""The preprocessing of the dynamic-flow and arithmetic studies."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import signal, stats
+
+from whackamole.analysis.features.spectra import TINY, band_pass
+from whackamole.dataset.channels import scalp_name
+
+_BAND = (1.0, 50.0)
+_EYE_CORRELATION, _EYE_KURTOSIS, _MOST_EYES = 0.6, 2.0, 2
+_ICA_SAMPLES, _FEWEST_FOR_ICA = 40_000, 5
+
+
+def clean_recording(
+    segments: Sequence[NDArray[Any]], sfreq: float, channels: Sequence[str]
+) -> tuple[list[NDArray[np.float32]], int]:
+    """One person's segments after average reference, 1 to 50 Hz, removal of eye components and a
+    z-score over them all; and how many components were removed."""
+    referenced = (one - one.mean(axis=0) * (len(channels) > 1) for one in segments)
+    joined = np.hstack([band_pass(one, sfreq, _BAND, 4) for one in referenced])
+    joined, removed = remove_eyes(joined, sfreq, channels)
+    joined = (joined - joined.mean(axis=1, keepdims=True)) / (
+        joined.std(axis=1, keepdims=True) + TINY
+    )
+    ends = np.cumsum([one.shape[1] for one in segments])
+    return np.split(joined.astype(np.float32), ends[:-1], axis=1), removed
+
+
+def remove_eyes(
+    values: NDArray[np.float64], sfreq: float, channels: Sequence[str]
+) -> tuple[NDArray[np.float64], int]:
+    """Without the independent components that come in spikes and follow the foremost channels."""
+    import mne
+
+    names = [scalp_name(name) or "" for name in channels]
+    rows = (
+        [n for n, name in enumerate(names) if re.match(row, name)] for row in ("Fp", "AF", "F[78]")
+    )
+    front = next(filter(None, rows), [])
+    rank = int(np.linalg.matrix_rank(np.cov(values), rtol=1e-7)) if len(values) > 1 else 0
+    if not front or rank < _FEWEST_FOR_ICA - 1 or values.shape[1] < 20 * rank**2:
+        return values, 0
+    raw = mne.io.RawArray(
+        values * 1e-6, mne.create_info(len(values), sfreq, "eeg"), verbose="error"
+    )
+    ica = mne.preprocessing.ICA(
+        min(rank, 20), method="fastica", max_iter=200, rng=0, verbose="error"
+    )
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "FastICA did not converge")  # Gaussian parts never do
+        ica.fit(raw, decim=1 + values.shape[1] // _ICA_SAMPLES, verbose="error")
+    sources = ica.get_sources(raw).get_data()
+    slow = band_pass(sources, sfreq, (1.0, 8.0), 2)
+    # Blinks move both sides together, and looking sideways moves them apart.
+    proxies = [values[front].mean(axis=0), values[front[0]] - values[front[-1]]][: len(front)]
+    eyes = band_pass(np.array(proxies), sfreq, (1.0, 8.0), 2)
+    likeness = np.abs(np.corrcoef(slow, eyes)[: len(slow), len(slow) :]).max(axis=1)
+    likeness[stats.kurtosis(sources, axis=1) < _EYE_KURTOSIS] = 0
+    chosen = [int(n) for n in np.argsort(-likeness)[:_MOST_EYES] if likeness[n] > _EYE_CORRELATION]
+    return 1e6 * ica.apply(raw, exclude=chosen, verbose="error").get_data(), len(chosen)
+
+
+def filter_task(values: NDArray[Any], sfreq: float, mains_hz: float) -> NDArray[np.float32]:
+    """Notches at the mains frequency and at half of it, then a first-order 1 to 50 Hz band."""
+    level = values - values.mean(axis=-1, keepdims=True, dtype=np.float64)
+    for hertz in (mains_hz, mains_hz / 2):
+        if hertz < sfreq / 2:
+            level = signal.filtfilt(*signal.iirnotch(hertz, 20, fs=sfreq), level, method="gust")
+    return band_pass(level, sfreq, _BAND, 1).astype(np.float32)
+
+
+def quiet_epochs(epochs: NDArray[Any]) -> NDArray[np.bool_]:
+    """Of epochs x channels x samples, those with no channel's range 2 SD above its mean range."""
+    ranges = np.ptp(epochs, axis=-1)
+    return np.asarray((ranges <= ranges.mean(axis=0) + 2 * ranges.std(axis=0)).all(axis=1))

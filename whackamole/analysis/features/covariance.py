@@ -1,0 +1,35 @@
+"""How channels vary together within each of several bands."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from whackamole.analysis.features.spectra import Band, band_pass
+
+_EDGES_HZ = (1, 4, 6, 8, 10, 13, 18, 24, 32, 45)
+_SHRINKAGE, _FLOOR_UV2 = 0.003, 1e-6
+"""These keep a matrix invertible when channels are flat, bridged or share an average reference."""
+
+
+def filter_bank(sfreq: float) -> list[Band]:
+    return [(low, high) for low, high in pairwise(_EDGES_HZ) if low < 0.4 * sfreq]
+
+
+def band_covariances(windows: Sequence[NDArray[Any]], sfreq: float) -> NDArray[np.float32]:
+    """Windows x bands x channels x channels, from channels x samples of any lengths."""
+    bands, count = filter_bank(sfreq), len(windows[0])
+    matrices, lengths = (
+        np.empty((len(windows), len(bands), count, count)),
+        np.array([one.shape[1] for one in windows]),
+    )
+    for length in np.unique(lengths):
+        rows = np.flatnonzero(lengths == length)
+        alike = np.array([windows[row] for row in rows.tolist()])
+        for n, band in enumerate(bands):
+            filtered = band_pass(alike, sfreq, band, 4)
+            matrices[rows, n] = filtered @ filtered.mT / length
+    power = np.trace(matrices, axis1=2, axis2=3)[..., None, None] / count
+    return np.asarray(matrices + (_SHRINKAGE * power + _FLOOR_UV2) * np.eye(count), np.float32)

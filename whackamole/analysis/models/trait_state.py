@@ -1,0 +1,308 @@
+"""Traits and states in one latent space of band power (Wu et al.)."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.spatial.distance import pdist, squareform
+from sklearn.model_selection import KFold
+
+from whackamole.analysis.compute import fan_out
+from whackamole.analysis.dataset import Dataset
+from whackamole.analysis.design import Design, NotEvaluableError, Split
+from whackamole.analysis.estimators.latent import (
+    BandFactors,
+    Matrix,
+    StateClassifier,
+    discriminant,
+    mean_within,
+    nearest_centroid,
+)
+from whackamole.analysis.evaluation import fit, gathered, judge
+from whackamole.analysis.findings import Findings
+from whackamole.analysis.models import trait_state_report as report
+from whackamole.analysis.models.common import first_label, load, saved_model
+from whackamole.analysis.options import Options
+from whackamole.analysis.saved import About
+from whackamole.analysis.trials import Trials, read_distances, read_trials, trials_of
+from whackamole.errors import InputError
+
+_FOLDS, _MOST_DIMENSIONS, _GRID = 5, 20, range(10, 71, 5)
+Fold = tuple[Split, Matrix]
+"""A split, and all trials' factor scores as its training part defines them."""
+
+
+def inputs(dataset: Dataset, about: About) -> tuple[Dataset, Any]:
+    dataset = dataset.windows(about.preprocessing["window_s"])
+    return dataset, trials_of(dataset, about.labels[0]).normalised()
+
+
+def run(source: Path, options: Options) -> Findings:
+    dataset, warnings = None, list[str]()
+    if source.is_file() and source.name not in ("session.sqlite", "segments.csv", "dataset.json"):
+        if options.window_s or options.channels or options.protocols:
+            raise InputError(
+                "--window, --channels and --protocol do not apply to a table. Leave them out."
+            )
+        label = options.label or "condition"
+        trials = read_trials(source, label, warnings)
+    else:
+        dataset = load(source, options, window_s=options.window_s).with_eeg().pick(options.channels)
+        label = first_label(dataset, options, ("condition", "label"))
+        dataset = dataset.labelled(label).windows(options.window_s)
+        dataset = dataset.keep(
+            [one.shape[1] >= dataset.sfreq for one in dataset.samples], "window: shorter than 1 s"
+        )
+        trials = trials_of(dataset, label)
+    table = trials.table
+    _check(trials)
+    behaviour = _behaviour(table, options.behaviour_distances)
+    simulated = (
+        dataset.simulated
+        if dataset
+        else bool("simulated" in table and (table["simulated"] == 1).any())
+    )
+    findings = Findings("trait-state", "Traits and states", simulated=simulated)
+    findings.settings["label"] = label
+
+    model = None
+    if trials.bands:
+        model, latent = _fit_and_test(findings, trials, label, options)
+    else:
+        latent = trials.values[:, : options.dimensions]
+        findings.summary = (
+            "These are latent scores already, so nothing was fitted, and there is no accuracy."
+        )
+    findings.tables["latent"] = trials.frame(latent, [f"LD{n + 1}" for n in range(latent.shape[1])])
+    findings.cautioned.append(
+        "The latent space is fitted to tell these very sessions and conditions apart, so the "
+        "distance ratio, "
+        "the ANOVA and their p-values overstate what new data would show, and can be high on noise."
+    )
+    rng = np.random.default_rng(options.seed)
+    options.progress("Statistics")
+    report.hierarchy(findings, trials, latent, rng)
+    report.traits(findings, trials, latent, rng)
+    states = report.states(findings, trials, latent)
+    if model:
+        report.components(findings, model, trials, states or [0])
+    report.similarity(findings, trials, latent, behaviour, rng, 5000 if options.full else 499)
+    if dataset:
+        findings.tables["band_power"] = trials.frame(
+            trials.values, [f"{band}_{name}" for band in trials.bands for name in trials.channels]
+        )
+        findings.describe_data(dataset)
+        findings.saved = saved_model(
+            findings,
+            dataset,
+            "nmf-lda",
+            [label],
+            {"main": model},
+            window_s=options.window_s,
+            bands=trials.bands,
+        )
+    else:
+        findings.section("Data")
+        findings.facts(
+            {
+                "trials": len(table),
+                "participants": table["participant"].nunique(),
+                "sessions": table["visit"].nunique(),
+                "bands": trials.bands,
+                "channels": len(trials.channels),
+            }
+        )
+        findings.text(
+            "Nothing was left out. A table says nothing of its signals, so no model is saved "
+            "from one."
+        )
+        findings.cautioned += warnings
+    return findings
+
+
+def validation_accuracy(
+    folds: Sequence[Fold], labels: NDArray[Any], dimensions: Sequence[int]
+) -> Matrix:
+    """The share of test trials nearest to their own class, for each number of dimensions."""
+    right = np.zeros(len(dimensions))
+    for (train, test), scores in folds:
+        latent = discriminant(scores[train], labels[train]).transform(scores)
+        right += [
+            np.sum(
+                nearest_centroid(latent[train, :n], labels[train], latent[test, :n]) == labels[test]
+            )
+            for n in dimensions
+        ]
+    return right / sum(len(test) for (_, test), _ in folds)
+
+
+def _check(trials: Trials) -> None:
+    table = trials.table
+    if table["condition"].nunique() < 2:
+        raise NotEvaluableError(
+            "Every trial has the same condition, so there is only one class and no states to "
+            "tell apart."
+        )
+    if table["visit"].nunique() < 2:
+        raise NotEvaluableError("Too few people: traits need at least two people's sessions.")
+    if (
+        table.groupby("visit")["condition"].nunique().max() < 2
+        or np.bincount(trials.classes).mean() < 2
+    ):
+        raise NotEvaluableError(
+            "The model needs each session to repeat each of several conditions. For long "
+            "segments, set --window."
+        )
+    if not np.ptp(trials.centred(trials.values)):
+        raise NotEvaluableError(
+            "The values never change within a session, so there is nothing to model."
+        )
+
+
+def _behaviour(table: pd.DataFrame, path: Path | None) -> Matrix | None:
+    if path:
+        return read_distances(path, len(table))
+    ratings = table.filter(["flow_index", "team_index"]).astype(float)
+    ratings = ratings.loc[:, ratings.std() > 0]
+    return (
+        squareform(pdist(((ratings - ratings.mean()) / ratings.std()).to_numpy()))
+        if ratings.size
+        else None
+    )
+
+
+def _fit_and_test(
+    findings: Findings, trials: Trials, label: str, options: Options
+) -> tuple[StateClassifier, Matrix]:
+    X, y, classes, seed = (
+        trials.normalised(),
+        trials.table["condition"].to_numpy(str),
+        trials.classes,
+        options.seed,
+    )
+    components = min(options.components or 40, len(trials.channels), len(X) // 2)
+    estimator = StateClassifier(components, options.dimensions or 7)
+    design = Design.of(
+        trials.table["group"],
+        trials.table["participant"],
+        Design.of_table(trials.table, "condition").units,
+    )
+    try:
+        design.check(y)
+        splits = design.folds(y, _FOLDS, seed)
+    except NotEvaluableError as error:
+        splits, findings.summary = [], f"There is no accuracy on new people. {error}"
+    jobs = [
+        (estimator, X[rows], y[rows], design.take(rows))
+        for rows in (np.arange(len(y)), *(train for train, _ in splits))
+    ]
+    model, *others = fan_out("The latent space, of everyone and with groups held out", fit, jobs)
+    latent = model.discriminant_.transform(model.factors_.transform(X[:, 0]))[
+        :, : estimator.dimensions
+    ]
+    size, sizes = latent.shape[1], range(1, max(latent.shape[1], _MOST_DIMENSIONS) + 1)
+
+    repeats = [_folds(trials, components, seed + n) for n in range(100 if options.full else 1)]
+    curve = np.mean([validation_accuracy(folds, classes, sizes) for folds in repeats], axis=0)
+    if splits:
+        guess = gathered(
+            [one.predict(X[test]) for one, (_, test) in zip(others, splits, strict=True)], splits
+        )
+        result = judge(y, guess, design, splits, seed=seed)
+        findings.lead_with(result, "the latent space", label, curve[size - 1])
+    findings.headline |= {
+        "explained_variance": model.discriminant_.explained_variance_ratio_[:size].sum(),
+        "training_accuracy": np.mean(nearest_centroid(latent, classes, latent) == classes),
+        "cv_accuracy": curve[size - 1],
+        "cv_chance": 1 / (classes.max() + 1),
+    }
+    findings.summary += (
+        f" By the paper's procedure, {size} dimensions hold "
+        f"{findings.headline['explained_variance']:.1%} of the variance between classes, and "
+        f"place {curve[size - 1]:.1%} of test trials in the right one of {classes.max() + 1} "
+        "classes of session and condition."
+    )
+    findings.cautioned.append(
+        "cv_accuracy, which is the paper_split_accuracy, predicts the session as well as the "
+        "condition. The normalisation "
+        "adds each trial's session mean, so it hands the model that part of the answer: knowing "
+        "only the session "
+        f"would score {1 / len(np.unique(y)):.3f}."
+    )
+    findings.cautioned.append(
+        "A new person's trials are centred on their own session and song, without labels."
+    )
+    findings.settings |= {
+        "components": components,
+        "dimensions": size,
+        "repeats of the 5 folds": len(repeats),
+    }
+
+    count = (500 if options.full else 40) if options.permutations is None else options.permutations
+    shuffles = [
+        (kind, labels)
+        for kind in ("both", "condition", "session")
+        for labels in _shuffled(trials, kind, count, seed)
+    ]
+    scores = fan_out(
+        "Shuffled labels",
+        validation_accuracy,
+        [(repeats[0], labels, [size]) for _, labels in shuffles],
+    )
+    null = pd.DataFrame(
+        {"shuffled": [kind for kind, _ in shuffles], "accuracy": [one[0] for one in scores]}
+    )
+    grid = {components: curve}
+    for other in (
+        n
+        for n in _GRID
+        if options.full and n <= min(len(trials.channels), len(X) // 2) and n != components
+    ):
+        grid[other] = validation_accuracy(_folds(trials, other, seed), classes, sizes)
+    report.validation(findings, pd.DataFrame(grid, sizes).T.sort_index(), components, size, null)
+    return model, latent
+
+
+def _folds(trials: Trials, components: int, seed: int) -> list[Fold]:
+    splits = list(KFold(_FOLDS, shuffle=True, random_state=seed).split(trials.values))
+    jobs = [
+        (trials.values, trials.centred(trials.values), trials.visits, split, components)
+        for split in splits
+    ]
+    return list(
+        zip(
+            splits,
+            fan_out(
+                f"The paper's folds, {components} components, seed {seed}", _factor_scores, jobs
+            ),
+            strict=True,
+        )
+    )
+
+
+def _factor_scores(
+    power: Matrix, centred: Matrix, visits: NDArray[Any], split: Split, components: int
+) -> Matrix:
+    """As in the paper, training and test trials each get their own session means."""
+    train, test = (centred[rows] + mean_within(power[rows], visits[rows]) for rows in split)
+    factors = BandFactors(components)
+    return np.vstack([factors.fit_transform(train), factors.transform(test)])[
+        np.argsort(np.concatenate(split))
+    ]
+
+
+def _shuffled(trials: Trials, kind: str, count: int, seed: int) -> list[NDArray[Any]]:
+    """The classes, with their sessions, their conditions or both dealt out again."""
+    rng, classes = np.random.default_rng(seed), pd.Series(trials.classes)
+    kept = {
+        "both": np.zeros(len(classes)),
+        "condition": trials.visits,
+        "session": trials.table["condition"].to_numpy(),
+    }[kind]
+    return [
+        classes.groupby(kept).transform(lambda own: rng.permutation(own.to_numpy())).to_numpy()
+        for _ in range(count)
+    ]

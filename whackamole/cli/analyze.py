@@ -1,0 +1,81 @@
+"""`whackamole analyze MODEL INPUT --out DIR`."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import fields
+
+from whackamole.analysis import MODELS, Options, analyze
+from whackamole.cli import options, tell, warn
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("model", metavar="MODEL", help=", ".join(MODELS))
+    add(
+        "input",
+        type=options.path,
+        metavar="INPUT",
+        help="sessions, a segment dataset or a band-power table",
+    )
+    add("--out", required=True, type=options.path, metavar="DIR", help="a new or empty folder")
+    add("--label", metavar="COLUMN", help="what to predict or compare; else the model's own")
+    add(
+        "--window",
+        dest="window_s",
+        type=options.positive,
+        metavar="SECONDS",
+        help="length of each example",
+    )
+    add("--channels", nargs="+", default=[], metavar="NAME", help="else the model's own, or all")
+    add("--protocol", dest="protocols", nargs="+", default=[], metavar="NAME", help="only these")
+    add("--mix-simulated", action="store_true", help="allow simulated beside real sessions")
+    add("--full", action="store_true", help="every table, and the papers' counts; takes hours")
+    add("--seed", type=options.count, default=0, metavar="N", help="(0)")
+    add(
+        "--jobs", type=options.natural, default=-1, metavar="N", help="processes; else one per core"
+    )
+    add("--dask", metavar="ADDRESS", help="send the work to this Dask scheduler")
+    add = parser.add_argument_group("for some models").add_argument
+    add("--classifier", metavar="NAME", help="the one that gives the headline, and is saved")
+    add(
+        "--permutations",
+        type=options.count,
+        metavar="N",
+        help="train N times on shuffled labels for the p-value",
+    )
+    add("--epochs", type=options.natural, metavar="N", help="the most that a network trains")
+    add("--seeds", type=options.natural, metavar="N", help="dynamic: repeats of each model")
+    add(
+        "--contrast",
+        nargs=2,
+        default=[],
+        metavar=("A", "B"),
+        help="synchrony: the conditions to compare",
+    )
+    add(
+        "--pupil-threshold",
+        type=options.positive,
+        metavar="CHANGE",
+        help="arithmetic: per sample (0.02)",
+    )
+    add("--components", type=options.natural, metavar="N", help="trait-state: per band (40)")
+    add(
+        "--dimensions",
+        type=options.natural,
+        metavar="N",
+        help="trait-state: of the latent space (7)",
+    )
+    add(
+        "--behaviour-distances",
+        type=options.path,
+        metavar="FILE",
+        help="trait-state: trials x trials",
+    )
+
+
+def run(args: Namespace) -> int:
+    given = {one.name: getattr(args, one.name) for one in fields(Options) if one.name in args}
+    findings = analyze(args.model, args.input, args.out, Options(**given, progress=tell))
+    warn(text for text in findings.details.get("warnings", ()) if text.startswith("Left out"))
+    tell("SIMULATED data. " * findings.simulated + findings.summary)
+    tell(f"Report: {args.out / 'report.html'}")
+    return 0

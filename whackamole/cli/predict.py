@@ -1,0 +1,27 @@
+"""`whackamole predict MODEL_DIR SESSION --out DIR`."""
+
+from argparse import ArgumentParser, Namespace
+
+from whackamole.analysis import Options, predict
+from whackamole.cli import options, tell
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("model", type=options.path, metavar="MODEL_DIR", help="the --out of an analysis")
+    add("session", type=options.path, metavar="SESSION", help="or several, or a segment dataset")
+    add("--out", required=True, type=options.path, metavar="DIR", help="a new or empty folder")
+    add("--uncalibrated", action="store_true", help="classify: do not centre on the new person")
+
+
+def run(args: Namespace) -> int:
+    findings = predict(
+        args.model,
+        args.session,
+        args.out,
+        uncalibrated=args.uncalibrated,
+        options=Options(progress=tell),
+    )
+    tell("SIMULATED data. " * findings.simulated + findings.summary)
+    tell(f"Report: {args.out / 'report.html'}")
+    return 0
