@@ -13,35 +13,30 @@ BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = BIN / ("python.exe" if os.name == "nt" else "python")
 
 
-def prepare(*, all_extras: bool) -> None:
-    """Install the project into `.venv`, unless this very pyproject.toml is installed already.
-
-    Without `all_extras` it is what a recording computer needs: the core and the headset drivers.
-    """
+def prepare(*extras: str) -> None:
+    """Install the project with these extras into `.venv`, unless that has been done already."""
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"whackamole needs Python 3.11 or newer; this is {sys.version.split()[0]}.")
-    import tomllib
-
     project = (ROOT / "pyproject.toml").read_bytes()
     # An editable install points at its checkout, so a moved checkout installs again.
     digest = hashlib.sha256(project + os.fsencode(ROOT)).hexdigest()
     stamp = VENV / "whackamole-installed"
-    installed = stamp.read_text() if stamp.exists() and PYTHON.exists() else ""
-    if installed == f"{digest} all" or (installed == digest and not all_extras):
+    installed = stamp.read_text().split() if stamp.exists() and PYTHON.exists() else []
+    wanted = {*extras, *installed[1:]}
+    if installed[:1] == [digest] and wanted <= set(installed):
         return
 
-    print("Installing into .venv; this happens once and takes a minute or two.", file=sys.stderr)
+    print("Installing into .venv; this happens once and takes a few minutes.", file=sys.stderr)
     if not PYTHON.exists() or _quiet("-m", "pip", "--version") != 0:
         try:
             venv.create(VENV, with_pip=True, clear=True, symlinks=os.name != "nt")
         except (OSError, subprocess.CalledProcessError) as error:
             sys.exit(f"Could not make {VENV}: {error}. On Debian or Ubuntu, install python3-venv.")
-    extras = tomllib.loads(project.decode())["project"]["optional-dependencies"]
-    target = f".[{','.join(extras)}]" if all_extras else ".[brainflow]"
+    target = f".[{','.join(sorted(wanted))}]"
     install = [str(PYTHON), "-m", "pip", "install", "-q", "--disable-pip-version-check"]
     if subprocess.call([*install, "-e", target], cwd=ROOT, stdout=sys.stderr) != 0:
         sys.exit("pip could not install the dependencies; its own message is above.")
-    stamp.write_text(f"{digest} all" if all_extras else digest)
+    stamp.write_text(" ".join([digest, *sorted(wanted)]))
 
 
 def _quiet(*arguments: str) -> int:

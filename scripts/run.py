@@ -7,8 +7,23 @@ import sys
 
 from environment import PYTHON, prepare
 
+EXTRAS = {
+    "demo": ["analysis"],
+    "import": ["mne"],
+    "inspect": ["mne"],
+    "export": ["mne"],
+    "analyze": ["analysis", "networks"],
+    "predict": ["analysis", "networks"],
+}
+"""By command, so that a computer which only records stays light."""
+
 if __name__ == "__main__":
-    prepare(all_extras=False)
+    words = sys.argv[1:] or [""]
+    prepare(
+        "brainflow",
+        *EXTRAS.get(words[0], []),
+        *["dask"] * any(word.startswith("--dask") for word in words),
+    )
     command = [str(PYTHON), "-P", "-m", "whackamole", *sys.argv[1:]]
     if os.name != "nt":
         os.execv(command[0], command)

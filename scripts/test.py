@@ -6,7 +6,7 @@ import sys
 from environment import BIN, PYTHON, ROOT, prepare
 
 if __name__ == "__main__":
-    prepare(all_extras=True)
+    prepare("brainflow", "mne", "analysis", "networks", "dask", "dev")
     module = [str(PYTHON), "-m"]
     checks = {
         "ruff check": [*module, "ruff", "check", "."],

@@ -167,4 +167,6 @@ def test_demo_runs_headless_without_a_display_and_says_so(start, tmp_path):
     output = start("demo", "--out", "my démo", env=no_display).finish()
     assert "no display, so the demo runs headless" in output and "SIMULATED" in output
     assert len(pd.read_csv(tmp_path / "my démo/segments/segments.csv")) == 12
+    report = (tmp_path / "my démo" / "report" / "report.html").read_text("utf-8")
+    assert "SIMULATED" in report and "phase locking" in report
     assert "already exists" in start("demo", "--out", "my démo").finish(code=2)

@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import os
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -42,6 +43,9 @@ def workers(
                     "--dask."
                 ) from error
         stack.enter_context(parallel_config(backend="dask" if dask else "loky", n_jobs=jobs))
+        stack.enter_context(warnings.catch_warnings())
+        # joblib takes the memory of PyTorch's import for a leak, and starts that worker again.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
         stack.callback(_progress.reset, _progress.set(progress))
         yield
 

@@ -47,7 +47,7 @@ class Findings(Report):
         self.headline = own | self.headline
         verdict = "That is above chance." if p < 0.05 else "That cannot be told from chance."
         self.summary = (
-            f"On {groups} groups, each held out in turn, {name} predicts {label} with a balanced "
+            f"On {groups} held-out groups, {name} predicts {label} with a balanced "
             f"accuracy of {result.balanced_accuracy:.3f} (95 % interval {low:.3f} to {high:.3f}; "
             f"chance {result.chance:.3f}; p = {p:.2g}). {verdict} {self.summary}"
         ).strip()
@@ -71,7 +71,8 @@ class Findings(Report):
     def evaluation(self, result: Evaluation, what: str, name: str) -> None:
         counts, names = result.confusion, [str(one) for one in result.classes]
         caption = (
-            f"{what}. Left: where each true class went. Middle: each group's own score. Right: "
+            f"{what[0].upper()}{what[1:]}. Left: where each true class went. Middle: each group's "
+            "own score. Right: "
             "the score (line) among those that shuffled labels give."
         )
         with self.figure(caption, name=name, columns=3) as (left, middle, right):

@@ -1,6 +1,7 @@
 """Apply a saved model to new data."""
 
 import math
+import statistics
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -15,7 +16,7 @@ from whackamole.analysis.findings import Findings
 from whackamole.analysis.models.common import load
 from whackamole.analysis.options import Options
 from whackamole.analysis.saved import SavedModel
-from whackamole.analysis.timeline import majority, show_timelines
+from whackamole.analysis.timeline import show_timelines
 from whackamole.errors import InputError
 
 
@@ -96,7 +97,7 @@ def run(model_dir: Path, source: Path, options: Options, *, uncalibrated: bool) 
             for name in dataset.about(*labels)
             if name not in ("segment", "duration") and name in table
         }
-        | dict.fromkeys(guesses, majority)
+        | dict.fromkeys(guesses, statistics.mode)
     )
     show_timelines(findings, table, labels, "")
     findings.section("Each segment")

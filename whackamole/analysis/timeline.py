@@ -1,6 +1,7 @@
 """Predictions over time, with each person's own answers laid over them."""
 
 import re
+import statistics
 from collections.abc import Sequence
 from typing import Any
 
@@ -41,25 +42,17 @@ def steps(table: pd.DataFrame, labels: Sequence[str]) -> pd.DataFrame:
                 "time": by_step["step"].first() * STEP_S,
             }
         )
+        numbers = frame.index.to_numpy()
+        spans = np.searchsorted(numbers, numbers[:, None] + [-(_FILTER // 2), _FILTER // 2 + 1])
         for label in labels:
             column = f"predicted_{label}"
-            if _is_rating(own[column], label):
-                middle = by_step[column].quantile(0.5, interpolation="lower")
-                frame[column] = middle.rolling(_FILTER, center=True, min_periods=1).quantile(
-                    0.5, interpolation="lower"
-                )
-            else:
-                most = by_step[column].agg(majority)
-                frame[column] = [
-                    majority(most.iloc[max(0, n - _FILTER // 2) : n + _FILTER // 2 + 1])
-                    for n in range(len(most))
-                ]
+            middle: Any = (
+                statistics.median_low if _is_rating(own[column], label) else statistics.mode
+            )
+            values = by_step[column].agg(middle).tolist()
+            frame[column] = [middle(values[first:end]) for first, end in spans]
         frames.append(frame)
     return pd.concat(frames, ignore_index=True)
-
-
-def majority(values: "pd.Series[Any]") -> Any:
-    return values.value_counts(sort=False).idxmax()
 
 
 def show_timelines(
@@ -119,7 +112,7 @@ def show_timelines(
                     & (table["panel"] == panel)
                 ]
                 _panel(ax, rows, theirs.groupby("segment").tail(1), line, bars, colours, top)
-                ax.set_ylabel("\n".join(filter(None, [str(panel), line])))
+                ax.set_ylabel(str(panel))
             axes[-1].set_xlabel("Seconds")
             keys: list[Any] = [
                 Patch(color=colour, alpha=0.45, label=name) for name, colour in colours.items()
@@ -164,9 +157,9 @@ def _panel(
         ax.scatter(
             answers["time"] + answers["duration"],
             height,
-            30,
-            fill,
-            "D",
+            s=30,
+            c=fill,
+            marker="D",
             edgecolors="k",
             zorder=3,
             clip_on=False,

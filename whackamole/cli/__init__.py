@@ -11,7 +11,7 @@ from whackamole import __version__
 from whackamole.errors import InputError, WhackamoleError, suggest
 
 COMMANDS = {
-    "demo": "a short pair session played by bots, and its export; needs no hardware",
+    "demo": "a short pair session played by bots, its export and a report; needs no hardware",
     "join": "be the second computer of a pair session",
     "resume": "go on with a session after a crash",
     "doctor": "check display timing, LSL, the disk and devices",

@@ -55,7 +55,7 @@ def configure(parser: ArgumentParser) -> None:
         "--pupil-threshold",
         type=options.positive,
         metavar="CHANGE",
-        help="arithmetic: per sample (0.02)",
+        help="arithmetic: per sample; else 0.02, or more if the tracker is noisy",
     )
     add("--components", type=options.natural, metavar="N", help="trait-state: per band (40)")
     add(

@@ -3,9 +3,13 @@
 from argparse import ArgumentParser, Namespace
 from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from whackamole.cli import options, tell
 from whackamole.errors import InputError
+
+if TYPE_CHECKING:
+    from whackamole.store.folder import SessionFolder
 
 _SHORTER = [
     "farm.probes=2",
@@ -49,4 +53,20 @@ def run(args: Namespace) -> int:
     if folder is not None and state != State.DECLINED:
         for format in ("segments", "tables"):
             tell(f"{out / format}: {export([folder.path], out / format, format=format).summary}")
+        _report(folder, out / "report")
     return code
+
+
+def _report(folder: "SessionFolder", out: Path) -> None:
+    """One pair is too few for a classifier, so the analysis is of its synchrony."""
+    from whackamole.analysis import Options, analyze
+    from whackamole.dataset.session_report import write_session_report
+    from whackamole.extras import installed
+
+    if installed("analysis"):
+        tell(f"SIMULATED data. {analyze('synchrony', folder.path, out, Options(jobs=1)).summary}")
+    else:
+        tell("The 'analysis' extra is not installed, so the report is of the session's quality.")
+        out.mkdir()
+        write_session_report(folder, out / "report.html")
+    tell(f"Report: {out / 'report.html'}")

@@ -24,7 +24,8 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator):
     """`y` has a column per head, or is one column.
 
     An epoch is at most `epoch_size` rows. Training stops after `patience` epochs without a better
-    loss on groups that were held back from it, and keeps the best epoch's weights.
+    loss on groups that were held back from it, and keeps the best epoch's weights. It never
+    stops before `least_steps` batches: on little data, learning takes many epochs to start.
     """
 
     def __init__(
@@ -38,13 +39,14 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator):
         epochs: int = 100,
         epoch_size: int | None = None,
         patience: int = 5,
+        least_steps: int = 0,
         verbose: bool = False,
         random_state: int = 0,
     ) -> None:
         self.architecture, self.sfreq, self.balance = architecture, sfreq, balance
         self.learning_rate, self.batch_size, self.epochs = learning_rate, batch_size, epochs
         self.epoch_size, self.patience, self.verbose = epoch_size, patience, verbose
-        self.random_state = random_state
+        self.least_steps, self.random_state = least_steps, random_state
 
     def fit(self, X: Any, y: Any, groups: NDArray[Any] | None = None) -> Self:
         X, y, rng = (
@@ -105,12 +107,13 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator):
         network, told = self._build(), time.monotonic()
         optimiser = torch.optim.Adam(network.parameters(), self.learning_rate, fused=True)
         size = min(self.epoch_size or len(X), len(X))
+        batches = max(1, round(size / self.batch_size))
         best, self.losses_ = np.inf, list[float]()
         for epoch in range(self.epochs):
             network.train()
             augment = self.balance == "augment"
             order = balanced_draw(y, size, rng) if augment else rng.permutation(len(X))[:size]
-            for rows in np.array_split(order, max(1, round(size / self.batch_size))):
+            for rows in np.array_split(order, batches):
                 batch = shifted_and_scaled(X[rows], rng) if augment else X[rows]
                 optimiser.zero_grad()
                 self._loss(network(self._input(batch)), y[rows], None if augment else y).backward()  # type: ignore[no-untyped-call]
@@ -129,7 +132,8 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator):
             if self.verbose and time.monotonic() - told > _TELL_EVERY_S:
                 print(f"  {self.architecture}: epoch {epoch + 1}, loss {loss:.3f}", flush=True)
                 told = time.monotonic()
-            if epoch + 1 - self.best_epoch_ >= self.patience:
+            stuck = epoch + 1 - self.best_epoch_ >= self.patience
+            if stuck and (epoch + 1) * batches >= self.least_steps:
                 break
 
     def _build(self) -> nn.Module:

@@ -4,6 +4,7 @@ import numba
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+Series = NDArray[np.float64]
 _FAR = 1e300
 """Stands for infinity, which the compiler is told never occurs."""
 
@@ -19,23 +20,28 @@ def dtw_distances(first: ArrayLike, second: ArrayLike) -> NDArray[np.float64]:
     return np.asarray(_distances(*flat)).reshape(a.shape[:-1])
 
 
-@numba.njit(nogil=True, fastmath={"nnan", "ninf", "nsz"}, cache=True)
-def _distances(
-    firsts: NDArray[np.float64], reversed_seconds: NDArray[np.float64]
-) -> NDArray[np.float64]:
+@numba.njit(nogil=True, fastmath=True, cache=True)
+def _fill(cells: Series, a: Series, b: Series, last: Series, older: Series) -> None:
+    """It vectorises only as a function of its own, and with comparisons in place of `min`."""
+    for i in range(len(a)):
+        above, beside, across = last[i], last[i + 1], older[i]
+        least = above if above < beside else beside
+        cells[i] = abs(a[i] - b[i]) + (least if least < across else across)
+
+
+@numba.njit(nogil=True, fastmath=True, cache=True)
+def _distances(firsts: Series, reversed_seconds: Series) -> Series:
     """The table is filled by anti-diagonals. No cell of one needs another of it, so each is a
     vector loop, and the three that are in use stay in the processor's nearest cache."""
-    count, n, m = len(firsts), firsts.shape[1], reversed_seconds.shape[1]
-    distances = np.empty(count)
-    for pair in range(count):
+    n, m = firsts.shape[1], reversed_seconds.shape[1]
+    distances = np.empty(len(firsts))
+    for pair in range(len(firsts)):
+        a, b = firsts[pair], reversed_seconds[pair]
         older, last, new = np.full(n + 1, _FAR), np.full(n + 1, _FAR), np.full(n + 1, _FAR)
-        last[1] = abs(firsts[pair, 0] - reversed_seconds[pair, m - 1])
+        last[1] = abs(a[0] - b[m - 1])
         for diagonal in range(1, n + m - 1):
             low, high = max(0, diagonal - m + 1), min(n, diagonal + 1)
-            a, b = firsts[pair, low:high], reversed_seconds[pair, m - 1 - diagonal + low :]
-            above, beside, across, cells = last[low:], last[low + 1 :], older[low:], new[low + 1 :]
-            for i in range(high - low):
-                cells[i] = abs(a[i] - b[i]) + min(above[i], beside[i], across[i])
+            _fill(new[low + 1 :], a[low:high], b[m - 1 - diagonal + low :], last[low:], older[low:])
             older, last, new = last, new, older
         distances[pair] = last[n]
     return distances

@@ -1,5 +1,6 @@
 """The pupil pipeline of the arithmetic study."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,8 @@ from scipy import ndimage, signal
 
 THRESHOLD = 0.02
 """The largest change from one sample to the next that is no artefact, in the pupil's own unit."""
+_TIMES_USUAL = 5.0
+"""Gaussian noise changes by this many times its median change once in 1,300 samples."""
 _CLOSING_S, _BASELINE_S, _LOW_PASS_HZ, _LEAST_LEFT = 0.08, 0.1, 4.0, 0.4
 
 
@@ -21,6 +24,12 @@ class Dilation:
     """Of the samples, in the better eye."""
 
 
+def threshold_for(tasks: Iterable[NDArray[Any]]) -> float:
+    """From eyes x samples of each task: the study's, unless the tracker's own noise is above it."""
+    changes = np.concatenate([_changes(sizes) for eyes in tasks for sizes in eyes])
+    return max(THRESHOLD, _TIMES_USUAL * float(np.median(changes)) if len(changes) else 0.0)
+
+
 def clean_samples(
     sizes: NDArray[Any], sfreq: float, threshold: float = THRESHOLD
 ) -> NDArray[np.bool_]:
@@ -28,10 +37,9 @@ def clean_samples(
     seen = np.flatnonzero(np.isfinite(sizes))
     keep = np.zeros(len(sizes), bool)
     if len(seen) > 1:
-        # Across a few missing samples the pupil has had that much longer to change.
-        change = np.abs(np.diff(sizes[seen])) / np.minimum(np.diff(seen), 4)
+        change, width = _changes(sizes), _CLOSING_S * sfreq / _stride(sizes)
         worst = np.maximum(np.append(change, 0), np.append(0, change))
-        keep[seen] = ndimage.grey_closing(worst, 2 * round(_CLOSING_S * sfreq / 2) + 1) <= threshold
+        keep[seen] = ndimage.grey_closing(worst, 2 * round(width / 2) + 1) <= threshold
     return keep
 
 
@@ -40,7 +48,7 @@ def task_dilation(eyes: NDArray[Any], sfreq: float, threshold: float = THRESHOLD
     courses, shares, index = [], [0.0], np.arange(eyes.shape[1])
     for sizes in eyes if len(index) > 6 else ():
         keep = clean_samples(sizes, sfreq, threshold)
-        shares.append(float(keep.mean()))
+        shares.append(min(1.0, float(keep.mean()) * _stride(sizes)))
         if shares[-1] >= _LEAST_LEFT:
             filled = np.interp(index, index[keep], sizes[keep])
             smooth = signal.filtfilt(
@@ -49,3 +57,15 @@ def task_dilation(eyes: NDArray[Any], sfreq: float, threshold: float = THRESHOLD
             baseline = np.median(smooth[: max(1, round(_BASELINE_S * sfreq))])
             courses.append(100 * (smooth / baseline - 1))
     return Dilation(np.mean(courses, axis=0) if courses else None, max(shares))
+
+
+def _changes(sizes: NDArray[Any]) -> NDArray[Any]:
+    """Across a few missing samples the pupil has had that much longer to change."""
+    seen = np.flatnonzero(np.isfinite(sizes))
+    return np.asarray(np.abs(np.diff(sizes[seen])) / np.minimum(np.diff(seen), 4))
+
+
+def _stride(sizes: NDArray[Any]) -> int:
+    """Some trackers give the pupil with only every second to fourth gaze sample."""
+    steps = np.diff(np.flatnonzero(np.isfinite(sizes)))
+    return min(4, int(np.quantile(steps, 0.1))) if len(steps) else 1

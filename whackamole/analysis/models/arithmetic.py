@@ -23,7 +23,6 @@ from whackamole.analysis.evaluation import (
     judge,
 )
 from whackamole.analysis.features.cleaning import filter_task, quiet_epochs
-from whackamole.analysis.features.pupil import THRESHOLD
 from whackamole.analysis.findings import Findings
 from whackamole.analysis.models import arithmetic_report as measures
 from whackamole.analysis.models.common import (
@@ -38,7 +37,7 @@ from whackamole.analysis.saved import About
 from whackamole.errors import InputError
 from whackamole.extras import installed
 
-_USUAL_MAINS_HZ = 50.0
+_USUAL_MAINS_HZ, _TREES = 50.0, 1000
 
 
 def classifier(
@@ -47,7 +46,7 @@ def classifier(
     """`eegnet` or `forest`, for the epochs that `clean_epochs` gives."""
     if name == "forest":
         forest = RandomForestClassifier(
-            1000, max_depth=5, class_weight="balanced", random_state=seed
+            _TREES, max_depth=5, class_weight="balanced", random_state=seed
         )
         return make_pipeline(BandPowers(sfreq), forest)
     from whackamole.analysis.estimators.network import NetworkClassifier
@@ -58,6 +57,8 @@ def classifier(
         epochs=epochs or most,
         epoch_size=size,
         patience=patience,
+        least_steps=300,
+        learning_rate=1e-3 if full else 4e-3,
         verbose=True,
         random_state=seed,
     )
@@ -92,11 +93,11 @@ def run(source: Path, options: Options) -> Findings:
     dataset = load(source, options)
     label = first_label(dataset, options, ("condition", "label"))
     findings = Findings("arithmetic", "Boredom, Flow and Overload", simulated=dataset.simulated)
-    mains_hz, threshold = dataset.mains_hz or _USUAL_MAINS_HZ, options.pupil_threshold or THRESHOLD
+    mains_hz, threshold = dataset.mains_hz or _USUAL_MAINS_HZ, options.pupil_threshold
     findings.settings = {
         "label": label,
         "mains (Hz)": mains_hz if dataset.mains_hz else "not stated; 50 was used",
-        "pupil threshold": threshold,
+        "pupil threshold": threshold or "the study's, or more for a noisy recording",
     }
     tasks = measures.tasks_of(dataset, label)
     if dataset.table.empty:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from whackamole.analysis.dataset import Dataset
-from whackamole.analysis.features.pupil import task_dilation
+from whackamole.analysis.features.pupil import THRESHOLD, task_dilation, threshold_for
 from whackamole.analysis.features.spectra import ARITHMETIC_BANDS, band_density, decibels
 from whackamole.analysis.findings import Findings
 from whackamole.analysis.statistics import games_howell
@@ -52,8 +52,10 @@ def behaviour(findings: Findings, tasks: pd.DataFrame) -> bool:
     return True
 
 
-def pupil(findings: Findings, tasks: pd.DataFrame, dataset: Dataset, threshold: float) -> bool:
-    """Whether there was an eye tracker."""
+def pupil(
+    findings: Findings, tasks: pd.DataFrame, dataset: Dataset, threshold: float | None
+) -> bool:
+    """Whether there was an eye tracker. Without a `threshold`, each recording gets its own."""
     findings.section("Pupil")
     if "pupil_file" not in tasks or tasks["pupil_file"].isna().all():
         findings.text("No pupil sizes were recorded.")
@@ -64,12 +66,16 @@ def pupil(findings: Findings, tasks: pd.DataFrame, dataset: Dataset, threshold: 
             "sessions instead."
         )
     rows, courses = [], []
-    for task in tasks.dropna(subset=["pupil_file"]).to_dict("records"):
+    tasks = tasks.dropna(subset=["pupil_file"])
+    recordings = tasks.groupby(list(tasks.filter(["participant", "session"])), dropna=False)
+    limits = recordings["pupil_file"].transform(
+        lambda files: threshold or threshold_for(dataset.pupils[file] for file in files)
+    )
+    for task in tasks.assign(threshold=limits).to_dict("records"):
         sfreq = task["pupil_sfreq"]
-        found = task_dilation(dataset.pupils[task["pupil_file"]], sfreq, threshold)
-        row = {
-            key: task.get(key) for key in ("participant", "session", "block", "task", "condition")
-        }
+        found = task_dilation(dataset.pupils[task["pupil_file"]], sfreq, task["threshold"])
+        keys = ("participant", "session", "block", "task", "condition", "threshold")
+        row = {key: task.get(key) for key in keys}
         rows.append(row | {"share_left": found.share_left, "dilation": np.nan})
         if found.percent is not None and len(later := found.percent[round(DROPPED_S * sfreq) :]):
             rows[-1]["dilation"] = later.mean()
@@ -84,11 +90,16 @@ def pupil(findings: Findings, tasks: pd.DataFrame, dataset: Dataset, threshold: 
         f"{len(kept)} of {len(frame)} tasks last over a second and keep at least 40 % of one "
         "eye's samples; pupil_tasks.csv has each."
     )
+    if not threshold and limits.max() > THRESHOLD:
+        findings.cautioned.append(
+            f"The study took a change of over {THRESHOLD:g} a sample for an artefact. Here the "
+            f"tracker's own noise would count as one, so the limit was raised, to "
+            f"{limits.max():.2g} at most. --pupil-threshold fixes it."
+        )
     if len(kept) < len(frame) / 2:
         findings.cautioned.append(
-            f"Most tasks have no usable pupil. The threshold of {threshold:g} a sample suits a "
-            "quiet tracker "
-            "that gives millimetres; for another, raise --pupil-threshold."
+            "Most tasks have no usable pupil. See share_left in pupil_tasks.csv; a higher "
+            "--pupil-threshold keeps more."
         )
     if kept.empty:
         return True

@@ -1,5 +1,6 @@
 """Flow intensity and state from second to second, with FA-ConFormer (Liu et al. 2025)."""
 
+import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import product
@@ -41,7 +42,7 @@ from whackamole.analysis.models.common import (
 from whackamole.analysis.options import Options
 from whackamole.analysis.saved import About
 from whackamole.analysis.statistics import compare_paired
-from whackamole.analysis.timeline import majority, show_timelines
+from whackamole.analysis.timeline import show_timelines
 from whackamole.extras import installed
 
 CLASSICAL, NETWORKS = ("knn", "svm"), ("fa-conformer", "cnn-lstm", "transformer", "eeg-conformer")
@@ -70,6 +71,7 @@ def classifier(
         epochs=epochs or (100 if full else 8),
         epoch_size=None if full else 1280,
         patience=10 if full else 2,
+        least_steps=200,
         verbose=True,
         random_state=seed,
     )
@@ -249,7 +251,7 @@ def _lead(
         votes = (
             pd.DataFrame({"y": head.y, "guess": head.predicted})
             .groupby(table["segment"])
-            .agg(majority)
+            .agg(statistics.mode)
         )
         by_segment = (votes["y"] == votes["guess"]).groupby(votes["y"]).mean().mean()
         rows.append(

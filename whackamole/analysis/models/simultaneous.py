@@ -152,7 +152,7 @@ def run(source: Path, options: Options) -> Findings:
         (name, subset): results[name]
         if set(columns) == set(every)
         else held_out(name, columns, f" on {subset}")
-        for name in (names if options.full else [chosen])
+        for name in (names if options.full else ["lr", "svm"])
         for subset, columns in tables.subsets(dataset.channels, between=between).items()
     }
     tables.ablation(findings, ablated)

@@ -286,8 +286,9 @@ def _folds(trials: Trials, components: int, seed: int) -> list[Fold]:
 def _factor_scores(
     power: Matrix, centred: Matrix, visits: NDArray[Any], split: Split, components: int
 ) -> Matrix:
-    """As in the paper, training and test trials each get their own session means."""
+    """As in the paper, training and test trials each get their own session means and shift."""
     train, test = (centred[rows] + mean_within(power[rows], visits[rows]) for rows in split)
+    test += (train.min(axis=(0, 2)) - test.min(axis=(0, 2)))[:, None]
     factors = BandFactors(components)
     return np.vstack([factors.fit_transform(train), factors.transform(test)])[
         np.argsort(np.concatenate(split))

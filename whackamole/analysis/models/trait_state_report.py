@@ -19,9 +19,8 @@ _MARKERS = "o^sDvP*X"
 
 def knee(curve: "pd.Series[float]") -> int:
     """Where a rising curve stands furthest above the straight line between its ends."""
-    return int(
-        curve.index[(curve - np.linspace(curve.iloc[0], curve.iloc[-1], len(curve))).argmax()]
-    )
+    above = curve - np.linspace(curve.iloc[0], curve.iloc[-1], len(curve))
+    return int(curve.index[int(above.argmax())])
 
 
 def validation(
@@ -108,10 +107,10 @@ def hierarchy(findings: Findings, trials: Trials, latent: Matrix, rng: np.random
                 ax.scatter(
                     shown[rows, 0],
                     shown[rows, other],
-                    10,
-                    colours[rows],
-                    _MARKERS[n % 8],
-                    "tab20",
+                    s=10,
+                    c=colours[rows],
+                    marker=_MARKERS[n % 8],
+                    cmap="tab20",
                     vmin=0,
                     vmax=19,
                     label=condition,

@@ -1,0 +1,40 @@
+"""Every model with its default settings on simulated studies, with an effect and without.
+
+Name models to run only those. All of it takes about an hour on two cores.
+"""
+
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from whackamole.analysis import analyze
+from whackamole.protocol.loader import load_protocol
+from whackamole.simulation import Effects, simulate_study
+
+STUDIES = {
+    "simultaneous": ("pair", 47),
+    "synchrony": ("brainstorm", 9),
+    "dynamic": ("solo", 12),
+    "arithmetic": ("arithmetic", 8),
+    "trait-state": ("rhythm", 8),
+    "classify": ("rhythm", 8),
+}
+
+if __name__ == "__main__":
+    for model in sys.argv[1:] or STUDIES:
+        name, groups = STUDIES[model]
+        for size in (1.0, 0.0):
+            with tempfile.TemporaryDirectory() as scratch:
+                study, effects = Path(scratch, "study"), Effects(size, size, size)
+                simulate_study(
+                    load_protocol(name, []),
+                    study,
+                    groups=groups,
+                    effects=effects,
+                    gaze=name == "arithmetic",
+                )
+                began = time.perf_counter()
+                headline = analyze(model, study, Path(scratch, "out")).headline
+                figures = ", ".join(f"{key} {value:.3f}" for key, value in headline.items())
+                print(f"{model}, effect {size:g}, {time.perf_counter() - began:.0f} s: {figures}")
