@@ -5,6 +5,7 @@ the system brings about however the parent dies, tells the child to finish.
 """
 
 import contextlib
+import faulthandler
 import json
 import logging
 import os
@@ -57,6 +58,8 @@ class Child:
     @property
     def cause_of_death(self) -> str:
         code = self._process.poll()
+        if code == -signal.SIGSEGV:
+            return "it crashed"
         return self.error or ("it was killed" if code is None or code < 0 else f"exit code {code}")
 
     def reports(self) -> list[dict[str, Any]]:
@@ -158,6 +161,7 @@ def run_child(main: Callable[[Parent], None]) -> None:
     """Be a child process: run `main`, and hand the parent the cause of any failure."""
     logging.basicConfig(level=logging.INFO, format=LOG_FORMAT)
     parent = Parent()
+    faulthandler.enable()  # so that a crash inside liblsl or a driver shows in the log
     code = 1
     try:
         main(parent)

@@ -3,8 +3,8 @@
 import re
 import threading
 import time
-import weakref
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from whackamole import lsl
@@ -43,30 +43,38 @@ class StreamIdentity:
         return f"{self.name} (type {self.type}, source id {self.source_id!r}, on {self.hostname})"
 
 
-_resolvers: weakref.WeakValueDictionary[str, lsl.ContinuousResolver] = weakref.WeakValueDictionary()
-_resolvers_lock = threading.Lock()
+_lookers: list[lsl.ContinuousResolver] = []
+_lookers_lock = threading.Lock()
 
 
-def _resolver() -> lsl.ContinuousResolver:
-    """One for all who are looking at the moment: each takes a port, and queries every other."""
-    with _resolvers_lock:
-        resolver = _resolvers.get("shared") or lsl.ContinuousResolver(forget_after=2.5)
-        _resolvers["shared"] = resolver
-        return resolver
+@contextmanager
+def _resolver() -> Iterator[lsl.ContinuousResolver]:
+    """One for all who are looking at the moment: each takes a port, and queries every other.
+
+    A weak reference would not do: it still gives out a resolver that liblsl is destroying.
+    """
+    with _lookers_lock:
+        resolver = _lookers[0] if _lookers else lsl.ContinuousResolver(forget_after=2.5)
+        _lookers.append(resolver)
+    try:
+        yield resolver
+    finally:
+        with _lookers_lock:
+            _lookers.pop()
 
 
 def look_for(
     wanted: Callable[[lsl.StreamInfo], bool], *, timeout_s: float, at_least_s: float = 0.0
 ) -> list[lsl.StreamInfo]:
     """The streams that are `wanted`, once there are any and `at_least_s` have passed."""
-    resolver = _resolver()
     start = time.monotonic()
-    while True:
-        found = [info for info in resolver.results() if wanted(info)]
-        waited_s = time.monotonic() - start
-        if waited_s >= (at_least_s if found else timeout_s):
-            return found
-        time.sleep(0.02)
+    with _resolver() as resolver:
+        while True:
+            found = [info for info in resolver.results() if wanted(info)]
+            waited_s = time.monotonic() - start
+            if waited_s >= (at_least_s if found else timeout_s):
+                return found
+            time.sleep(0.02)
 
 
 def choose_stream(word: str, *, prefer_type: str = "", timeout_s: float) -> StreamIdentity:
@@ -88,13 +96,14 @@ def choose_streams(words: Collection[str], *, timeout_s: float) -> list[StreamId
 
 def _survey(words: Collection[str], timeout_s: float) -> list[StreamIdentity]:
     """All that is visible once each word is, and for long enough to show any namesake."""
-    resolver, start = _resolver(), time.monotonic()
-    while True:
-        visible = [StreamIdentity.of(info) for info in resolver.results()]
-        named = {word for stream in visible for word in (stream.name, stream.source_id)}
-        if time.monotonic() - start >= (_SECOND_LOOK_S if set(words) <= named else timeout_s):
-            return visible
-        time.sleep(0.05)
+    start = time.monotonic()
+    with _resolver() as resolver:
+        while True:
+            visible = [StreamIdentity.of(info) for info in resolver.results()]
+            named = {word for stream in visible for word in (stream.name, stream.source_id)}
+            if time.monotonic() - start >= (_SECOND_LOOK_S if set(words) <= named else timeout_s):
+                return visible
+            time.sleep(0.05)
 
 
 def pick_stream(

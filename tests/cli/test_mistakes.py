@@ -25,7 +25,7 @@ RUN = "--pair --bots --headless"
         (f"{RUN} --eeg lsl:x", "once for each of the 2"),
         (f"{RUN} --eeg lsl:x --eeg sim --speed 2", "cannot hurry lsl:x"),
         (f"{RUN} --eeg replay:nowhere.edf", "nowhere.edf: No such file"),
-        (f"{RUN} --eeg replay:{__file__}", "is not"),
+        (f"{RUN} --eeg replay:{__file__}", "is in no format"),
         (f"{RUN} --eeg sim --participants A", "is for 2 players"),
         (f"{RUN} --eeg sim --participants A a", "Give each their own"),
         (f"{RUN} --eeg sim --participants A ../B", "cannot be a participant ID"),

@@ -1,12 +1,15 @@
+import threading
+
 import edfio
 import numpy as np
 import pytest
 
 from tests.support.headset import SCALP, Headset
+from whackamole import lsl
 from whackamole.devices.replay import ReplayedEeg, load_replay
 from whackamole.devices.sim import SimulatedEeg
 from whackamole.errors import InputError
-from whackamole.streams import choose_stream
+from whackamole.streams import choose_stream, look_for
 
 
 def simulated():
@@ -70,3 +73,30 @@ def test_namesakes_are_refused_with_their_source_ids_which_tell_them_apart():
         chosen = choose_stream(one.source_id, prefer_type="EEG", timeout_s=10)
         assert (chosen.source_id, chosen.type) == (one.source_id, "EEG")
         del motion
+
+
+def test_a_resolver_that_is_being_destroyed_is_never_used_again(monkeypatch):
+    dying, looked, used_late = threading.Event(), threading.Event(), []
+
+    class SlowToDie(lsl.ContinuousResolver):
+        dead = False
+
+        def results(self):
+            used_late.append(self.dead)
+            if dying.is_set():
+                looked.set()
+            return super().results()
+
+        def __del__(self):
+            self.dead = True
+            dying.set()
+            looked.wait(30)
+            super().__del__()
+
+    monkeypatch.setattr(lsl, "ContinuousResolver", SlowToDie)
+    first = threading.Thread(target=lambda: look_for(bool, timeout_s=0))
+    first.start()
+    assert dying.wait(30)
+    look_for(bool, timeout_s=0)
+    first.join()
+    assert used_late == [False, False]

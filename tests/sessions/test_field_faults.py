@@ -40,7 +40,7 @@ def test_emotiv_and_muselsl_as_they_really_publish_and_fail(start, tmp_path):
     """A: 19 columns on a 4200 uV offset, no unit, one stamp a burst, and a restart in probe 2.
     B: Unix stamps, a spare input, namesakes of other types, and a 15 s jump in probe 4."""
     emotiv = Headset(name="EmotivDataStream-EEG", labels=EMOTIV, unit="")
-    emotiv.values = lambda numbers: 4200.0 + np.repeat(numbers[:, None], 19, axis=1)
+    emotiv.values = lambda n: np.column_stack([n, n % 256, 0 * n, *[4200 + n] * 14, 0 * n, 0 * n])
     emotiv.restamp = lambda stamps: np.full_like(stamps, stamps[-1])
     muse = Headset(name="Muse", labels=MUSE)
     unix_s = time.time() - local_clock()
