@@ -1,5 +1,6 @@
 """Install every extra, then run ruff, mypy, import-linter and pytest. Arguments go to pytest."""
 
+import os
 import subprocess
 import sys
 
@@ -7,13 +8,14 @@ from environment import BIN, PYTHON, ROOT, prepare
 
 if __name__ == "__main__":
     prepare("brainflow", "mne", "analysis", "networks", "dask", "dev")
+    os.environ.setdefault("OMP_NUM_THREADS", "1")  # the tests themselves fill the cores
     module = [str(PYTHON), "-m"]
     checks = {
         "ruff check": [*module, "ruff", "check", "."],
         "ruff format": [*module, "ruff", "format", "--check", "."],
         "mypy": [*module, "mypy"],
         "import-linter": [str(BIN / "lint-imports")],
-        "pytest": [*module, "pytest", *(sys.argv[1:] or ["-n", "2", "--dist", "worksteal"])],
+        "pytest": [*module, "pytest", *(sys.argv[1:] or ["-n", "3", "--dist", "worksteal"])],
     }
     failed = []
     for name, command in checks.items():

@@ -1,5 +1,8 @@
 """The one clock: LSL's, optionally run faster for a rehearsal."""
 
+import ctypes
+import sys
+import time
 from dataclasses import dataclass
 
 from whackamole.lsl import local_clock
@@ -30,3 +33,12 @@ class Clock:
             return cls()
         epoch = local_clock()
         return cls(speed, epoch, max(0.0, not_before - epoch))
+
+
+def unix_time() -> float:
+    """As `time.time`, which on Windows moves in steps of 16 ms before Python 3.13."""
+    if sys.platform == "win32" and sys.version_info < (3, 13):
+        ticks = ctypes.c_uint64()  # of 100 ns, since 1601
+        ctypes.windll.kernel32.GetSystemTimePreciseAsFileTime(ctypes.byref(ticks))
+        return (ticks.value - 116_444_736_000_000_000) / 1e7
+    return time.time()

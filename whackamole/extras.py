@@ -1,7 +1,9 @@
 """Optional packages, and what to say when one is missing."""
 
+import sys
 from importlib.util import find_spec
 
+from whackamole import __version__
 from whackamole.errors import InputError
 
 _MODULES = {
@@ -20,6 +22,6 @@ def installed(extra: str) -> bool:
 def require(extra: str, purpose: str) -> None:
     if not installed(extra):
         raise InputError(
-            f"{purpose} needs whackamole's '{extra}' extra. In the checkout, run: "
-            f'pip install ".[{extra}]"'
+            f"{purpose} needs whackamole's '{extra}' extra. To add it, run: "
+            f'"{sys.executable}" -m pip install "whackamole[{extra}]=={__version__}"'
         )

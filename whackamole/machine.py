@@ -7,6 +7,7 @@ from typing import Any
 import tomli_w
 
 from whackamole.errors import InputError
+from whackamole.files import replace_file
 from whackamole.textfile import read_toml
 
 _FORMAT = 1
@@ -31,9 +32,8 @@ def save_display_offset(display: str, offset_ms: float) -> Path:
     settings, path = _read(), home() / "machine.toml"
     settings["display_offset_ms"][display] = round(offset_ms, 2)
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_suffix(".new")
-    draft.write_text(tomli_w.dumps(settings), encoding="utf-8")
-    return draft.replace(path)
+    replace_file(path, tomli_w.dumps(settings).encode())
+    return path
 
 
 def _read() -> dict[str, Any]:

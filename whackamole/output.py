@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from whackamole.errors import InputError, WhackamoleError
+from whackamole.files import move
 
 
 def check_unused(out: Path) -> None:
@@ -31,9 +32,9 @@ def new_folder(out: Path) -> Iterator[Path]:
         if out.exists():
             # It may be someone's working directory, so it is filled rather than replaced.
             for part in sorted(draft.iterdir(), key=lambda path: path.suffix == ".json"):
-                part.rename(out / part.name)
+                move(part, out / part.name)
         else:
-            draft.rename(out)
+            move(draft, out)
 
 
 @contextmanager

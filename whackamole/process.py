@@ -107,7 +107,9 @@ class Parent:
         # Libraries print, so the reports get a private copy of standard output.
         self._pipe = os.dup(1)
         os.dup2(2, 1)
-        self._lines = _input_lines()
+        # On Windows, loading a library hangs while a thread is reading standard input itself.
+        self._lines = _lines_of(os.dup(0))
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         if (line := next(self._lines, None)) is None:
             sys.exit(0)
         first = json.loads(line)
@@ -120,8 +122,9 @@ class Parent:
         """What the parent has sent since the settings."""
         self.gone = threading.Event()
         self._outbox: queue.Queue[Mapping[str, Any]] = queue.Queue()
-        for number in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
-            signal.signal(number, lambda *_: self.gone.set())
+        for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
+            if hasattr(signal, name):
+                signal.signal(getattr(signal, name), lambda *_: self.gone.set())
         threading.Thread(target=self._watch, daemon=True).start()
         threading.Thread(target=self._write, daemon=True).start()
 
@@ -149,10 +152,10 @@ class Parent:
         os._exit(1)
 
 
-def _input_lines() -> Iterator[bytes]:
-    """Unbuffered, since a thread that waits on `sys.stdin` holds a lock that exiting needs."""
+def _lines_of(pipe: int) -> Iterator[bytes]:
+    """Unbuffered, since a thread that waits on a buffered file holds a lock that exiting needs."""
     rest = b""
-    while data := os.read(0, 65_536):
+    while data := os.read(pipe, 65_536):
         *lines, rest = (rest + data).split(b"\n")
         yield from lines
 

@@ -1,4 +1,3 @@
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -9,6 +8,8 @@ from whackamole.analysis.estimators.covariance import CovarianceClassifier
 from whackamole.analysis.evaluation import evaluate
 from whackamole.analysis.loading import load_dataset
 from whackamole.analysis.models.classify import covariances
+from whackamole.dataset.channels import pupil_columns
+from whackamole.dataset.readers import read_recording
 
 
 def test_rest_is_told_from_arithmetic_but_not_once_half_the_people_are_mislabelled(shared):
@@ -65,8 +66,13 @@ def test_a_real_tracker_goes_through_the_pupil_pipeline(name, shared, tmp_path):
     results = analyze("arithmetic", tmp_path / "sessions", tmp_path / "out")
     tasks = pd.read_csv(tmp_path / "out" / "pupil_tasks.csv")
     assert "balanced_accuracy" not in results["headline"]
-    assert (
-        len(tasks) == 2
-        and (tasks["share_left"] > 0.4).all()
-        and (np.abs(tasks["dilation"]) < 25).all()
-    )
+    assert len(tasks) == 2 and (tasks["share_left"] > 0.4).all()
+    (gaze,) = read_recording(shared / "devices" / name).streams
+    sizes = pd.DataFrame(gaze.values[:, pupil_columns(gaze.channels)]).mean(axis=1).bfill()
+    seconds = gaze.stamps - gaze.stamps[0]
+    for onset, dilation in zip((0.2, 3.3), tasks["dilation"], strict=True):
+        before, during = (
+            sizes[(onset + start <= seconds) & (seconds < onset + end)].mean()
+            for start, end in ((0, 0.1), (1, 3))
+        )
+        assert dilation == pytest.approx(100 * (during / before - 1), abs=5)

@@ -29,6 +29,7 @@ RUN = "--pair --bots --headless"
         (f"{RUN} --eeg sim --participants A", "is for 2 players"),
         (f"{RUN} --eeg sim --participants A a", "Give each their own"),
         (f"{RUN} --eeg sim --participants A ../B", "cannot be a participant ID"),
+        (f"{RUN} --eeg sim --participants A con", "Windows allows no file"),
         (f"{RUN} --eeg sim --set farm.probes", "write KEY=VALUE"),
         (f"{RUN} --eeg sim --set steps.basline.duration_s=1", "Did you mean 'baseline'"),
         (f"{RUN} --eeg sim --sessions {__file__}", "Cannot make a session"),

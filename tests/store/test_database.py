@@ -9,7 +9,7 @@ from whackamole.errors import InputError
 from whackamole.store import schema
 from whackamole.store.database import open_snapshot
 from whackamole.store.folder import check_participant_ids, find_sessions
-from whackamole.store.records import read_records
+from whackamole.store.records import earlier_visits, read_records, survey
 from whackamole.store.writer import Store, create_session
 
 PERSON = {"id": "007", "seat": 1, "station": 1, "controls": "mouse", "eeg": "none", "gaze": "none"}
@@ -66,3 +66,10 @@ def test_unsafe_or_doubled_ids_are_refused(ids):
     check_participant_ids(["Zoë-1.b", "被试_02"])
     with pytest.raises(InputError):
         check_participant_ids(ids)
+
+
+def test_a_reused_id_is_noticed_even_in_another_case(tmp_path):
+    person = PERSON | {"id": "A01"}
+    create_session(tmp_path, protocol_text="", provenance={"protocol": "p"}, participants=[person])
+    same, other = (earlier_visits([who, "B01"], survey(tmp_path)) for who in ("A01", "a01"))
+    assert len(same) == 1 and "another person" not in same[0] and "another person" in other[0]

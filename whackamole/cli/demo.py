@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from whackamole.cli import options, tell
-from whackamole.errors import InputError
+from whackamole.output import check_unused
 
 if TYPE_CHECKING:
     from whackamole.store.folder import SessionFolder
@@ -37,8 +37,7 @@ def run(args: Namespace) -> int:
     from whackamole.store.records import State
 
     out = args.out or Path(f"demo-{datetime.now():%Y%m%d-%H%M%S}")
-    if out.exists() and (not out.is_dir() or any(out.iterdir())):
-        raise InputError(f"{out} already exists and is not empty. Choose another --out.")
+    check_unused(out)
     headless = args.headless or not has_display()
     if headless and not args.headless:
         tell("There is no display, so the demo runs headless.")

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from whackamole.boards import NUMBERS, BoardChoice, BoardLayout, board_layout, known_board
+from whackamole.clock import unix_time
 from whackamole.dataset.signal import Channel
 from whackamole.devices.feed import Feed, Samples
 from whackamole.devices.sample_clock import SampleClock
@@ -85,7 +86,7 @@ class BrainFlowEeg(Feed):
         self._heard = time.monotonic()
 
     def read(self, now: float) -> Samples:
-        unix_to_lsl = now - time.time()
+        unix_to_lsl = now - unix_time()
         data = self._board.get_board_data()
         if data.shape[1]:
             self._heard = time.monotonic()

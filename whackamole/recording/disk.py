@@ -65,10 +65,11 @@ class AppendFile:
         os.close(self._file)
 
     def _write(self, pieces: Sequence[Piece], receipt: object) -> bool:
-        began, size = time.monotonic(), sum(map(len, pieces))
+        began, size = time.perf_counter(), sum(map(len, pieces))
         try:
-            gathers = 1 < len(pieces) <= _MOST_PIECES
-            done = os.writev(self._file, pieces) if sys.platform != "win32" and gathers else 0
+            done = 0
+            if sys.platform != "win32" and 1 < len(pieces) <= _MOST_PIECES:
+                done = os.writev(self._file, pieces)
             rest = memoryview(b"".join(pieces))[done:] if done < size else memoryview(b"")
             while rest:
                 rest = rest[os.write(self._file, rest) :]
@@ -79,7 +80,7 @@ class AppendFile:
             return False
         self._size += size
         self.written = receipt or self.written
-        self._quick = time.monotonic() - began < _QUICK_S
+        self._quick = time.perf_counter() - began < _QUICK_S
         if len(self._queue) <= 1:
             self.error = None
         return True

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from whackamole import lsl
-from whackamole.clock import Clock
+from whackamole.clock import Clock, unix_time
 from whackamole.recording.disk import Piece
 from whackamole.store import xdf
 from whackamole.streams import StreamIdentity, look_for
@@ -101,7 +101,7 @@ class Track:
         while self._measured and (self._count or not self._regular):
             now, offset_s, self._round_trip_s = self._measured.popleft()
             if self._unix_stamps:
-                offset_s = lsl.local_clock() - time.time()
+                offset_s = lsl.local_clock() - unix_time()
             self._offsets.append((now - offset_s, offset_s))
             chunks.append(xdf.clock_offset(self.id, *self._offsets[-1]))
         return chunks

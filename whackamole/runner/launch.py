@@ -24,7 +24,7 @@ from whackamole.runner.run import Run
 from whackamole.runner.signals import find_streams
 from whackamole.store import schema
 from whackamole.store.folder import SessionFolder
-from whackamole.store.records import State, read_records, survey
+from whackamole.store.records import State, earlier_visits, read_records, survey
 from whackamole.store.writer import Store
 from whackamole.streams import StreamIdentity
 
@@ -46,9 +46,8 @@ def start_session(
     _check_text(protocol, tell)
     ids = [seat.participant for seat in seats]
     earlier = survey(directory)
-    for folder, _, people in earlier:
-        if again := [who for who in ids if who in people]:
-            tell(f"Note: {' and '.join(again)} also took part in {folder.name}.")
+    for note in earlier_visits(ids, earlier):
+        tell(f"Note: {note}")
     if seed is None:
         simulated = bool(plan.simulation_flags(seats, mode.bots))
         alike = [

@@ -11,8 +11,10 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from whackamole.errors import InputError
+from whackamole.files import move
 
 _ID = re.compile(r"[^\W_]([\w.-]{0,30}[^\W_])?")
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -72,25 +74,11 @@ def move_session(folder: SessionFolder, directory: Path, name: str) -> SessionFo
     for attempt in count(1):
         path = directory / (name if attempt == 1 else f"{name}-{attempt}")
         try:
-            return SessionFolder(folder.path.rename(path))
+            return SessionFolder(move(folder.path, path))
         except OSError:
             if not path.exists():
                 raise
     raise AssertionError
-
-
-def replace_file(path: Path, content: bytes) -> None:
-    """After a crash or a power cut, the file is wholly old or wholly new."""
-    draft = path.with_name(f"{path.name}.new")
-    with draft.open("wb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(path)
-    if os.name != "nt":
-        folder = os.open(path.parent, os.O_RDONLY)
-        os.fsync(folder)
-        os.close(folder)
 
 
 def find_sessions(place: Path) -> list[SessionFolder]:
@@ -131,6 +119,11 @@ def check_participant_ids(ids: Sequence[str]) -> None:
             raise InputError(
                 f"'{one}' cannot be a participant ID. Use up to 32 letters and digits, "
                 "with - _ or . only between them, as in A01."
+            )
+        if _DEVICE.fullmatch(one):
+            raise InputError(
+                f"'{one}' cannot be a participant ID, because Windows allows no file of that "
+                "name. Add a number of two digits, as in CON01."
             )
     if len({one.casefold() for one in ids}) < len(ids):
         raise InputError(f"Both players have the ID '{ids[0]}'. Give each their own.")

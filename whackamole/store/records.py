@@ -1,7 +1,7 @@
 """Read a session's database."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
@@ -125,3 +125,16 @@ def survey(directory: Path) -> list[tuple[SessionFolder, dict[str, Any], list[st
         except InputError:
             continue
     return found
+
+
+def earlier_visits(
+    ids: Sequence[str], sessions: Sequence[tuple[SessionFolder, Any, list[str]]]
+) -> list[str]:
+    """A sentence for each of `ids` that is in a `survey`, even if only but for its case."""
+    last = {who.casefold(): (who, folder.name) for folder, _, people in sessions for who in people}
+    notes = []
+    for who in ids:
+        if found := last.get(who.casefold()):
+            other = f" Spelt {who}, it counts as another person." * (found[0] != who)
+            notes.append(f"{found[0]} already took part in {found[1]}.{other}")
+    return notes

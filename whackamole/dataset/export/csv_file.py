@@ -9,6 +9,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from whackamole.files import move
+
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -43,7 +45,7 @@ def write_csv(path: Path, rows: Iterable[Mapping[str, Any]], columns: Sequence[s
         with (draft := path.with_suffix(".bom")).open("wb") as marked:
             marked.write(codecs.BOM_UTF8)
             shutil.copyfileobj(plain, marked)
-    draft.replace(path)
+    move(draft, path)
 
 
 def columns_of(rows: Iterable[Mapping[str, Any]], first: Sequence[str] = ()) -> list[str]:

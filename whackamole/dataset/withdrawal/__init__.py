@@ -17,9 +17,10 @@ from whackamole.dataset.withdrawal.database import erase_from_database
 from whackamole.dataset.withdrawal.mentions import Mentions
 from whackamole.dataset.withdrawal.recording import erase_from_xdf
 from whackamole.errors import InputError
+from whackamole.files import move, replace_file
 from whackamole.machine import feature_cache
 from whackamole.store import schema
-from whackamole.store.folder import SessionFolder, find_sessions, move_session, replace_file
+from whackamole.store.folder import SessionFolder, find_sessions, move_session
 from whackamole.store.records import read_records
 from whackamole.store.video import is_video_of
 from whackamole.store.writer import Store
@@ -101,7 +102,7 @@ def withdraw(plan: Withdrawal) -> None:
             _erase(share.folder, plan.who, share.partners)
         else:
             trash = share.folder.path.with_name(f"{_TRASH}{secrets.token_hex(4)}")
-            shutil.rmtree(share.folder.path.rename(trash))
+            shutil.rmtree(move(share.folder.path, trash))
 
 
 def _erase(folder: SessionFolder, who: str, partners: list[str]) -> None:

@@ -8,8 +8,9 @@ from sqlalchemy import delete, update
 
 from whackamole.dataset.withdrawal.mentions import Mentions
 from whackamole.errors import WhackamoleError
+from whackamole.files import replace_file
 from whackamole.store import schema
-from whackamole.store.folder import SessionFolder, replace_file
+from whackamole.store.folder import SessionFolder
 from whackamole.store.records import State, read_records
 from whackamole.store.writer import Store
 

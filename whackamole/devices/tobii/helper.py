@@ -161,8 +161,12 @@ def serve(address: str) -> None:
     tracker = Tracker(address)
     requests: queue.Queue[dict[str, Any] | None] = queue.Queue()
 
+    # On Windows, loading a library hangs while a thread is reading standard input itself.
+    lines = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+
     def listen() -> None:
-        for line in sys.stdin:
+        for line in lines:
             requests.put(json.loads(line))
         requests.put(None)
         time.sleep(5)

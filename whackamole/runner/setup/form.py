@@ -21,7 +21,7 @@ from whackamole.runner.plan import Mode
 from whackamole.runner.setup import Choices
 from whackamole.runner.setup.finder import Finder
 from whackamole.runner.signals import check_sources
-from whackamole.store.records import State, survey
+from whackamole.store.records import State, earlier_visits, survey
 
 SIZE = (1400, 860)
 _HEADING = Style(24, face="title", align="left")
@@ -191,12 +191,9 @@ class Form(Layer):
         except InputError as error:
             self._problem.text = str(error)
             return
-        used = [(who, f.name) for f, _, people in self._earlier for who in ids if who in people]
+        used = earlier_visits(ids, self._earlier)
         if used and self._warned != ids:
             self._warned = ids
-            self._problem.text = (
-                f"{used[-1][0]} already took part in {used[-1][1]}. "
-                "If this is the same person, press Start again."
-            )
+            self._problem.text = f"{used[0]} If that is right, press Start again."
             return
         self.answer["start"] = asdict(choices)
