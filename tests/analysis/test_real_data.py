@@ -67,7 +67,7 @@ def test_a_real_tracker_goes_through_the_pupil_pipeline(name, shared, tmp_path):
     tasks = pd.read_csv(tmp_path / "out" / "pupil_tasks.csv")
     assert "balanced_accuracy" not in results["headline"]
     assert len(tasks) == 2 and (tasks["share_left"] > 0.4).all()
-    (gaze,) = read_recording(shared / "devices" / name).streams
+    gaze = read_recording(shared / "devices" / name).streams[0]
     sizes = pd.DataFrame(gaze.values[:, pupil_columns(gaze.channels)]).mean(axis=1).bfill()
     seconds = gaze.stamps - gaze.stamps[0]
     for onset, dilation in zip((0.2, 3.3), tasks["dilation"], strict=True):
