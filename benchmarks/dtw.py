@@ -37,7 +37,6 @@ if __name__ == "__main__":
         )
         print(
             f"{processes} core{'s' * (processes > 1)}: {1000 * ours_s / PAIRS:.2f} ms a distance "
-            "against "
-            f"{1000 * peer_s / PAIRS:.2f} ms, {peer_s / ours_s:.1f} x; largest difference "
+            f"against {1000 * peer_s / PAIRS:.2f} ms, {peer_s / ours_s:.1f} x; largest difference "
             f"{np.abs(ours - peer).max():.1e}"
         )

@@ -44,9 +44,8 @@ if __name__ == "__main__":
         copy_ms = 1000 * sorted(copies_s)[150]
         work, stamp = figures["work_ms"], figures["stamp_ms"]
         print(
-            f"{name}, {figures['size']}, {figures['frames']} frames: "
-            f"work median {work['median']} ms, "
-            f"99th percentile {work['p99']} ms = {work['p99'] / copy_ms:.1f} x a bare copy "
-            f"({copy_ms:.2f} ms); flip to stamp 99th percentile {stamp['p99']} ms; "
-            f"video frames dropped {figures['video_dropped']}"
+            f"{name}, {figures['size']}, {figures['frames']} frames: work median {work['median']} "
+            f"ms, 99th percentile {work['p99']} ms = {work['p99'] / copy_ms:.1f} x a bare copy "
+            f"({copy_ms:.2f} ms); flip to stamp 99th percentile {stamp['p99']} ms; video frames "
+            f"dropped {figures['video_dropped']}"
         )

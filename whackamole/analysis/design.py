@@ -87,8 +87,7 @@ class Design:
                 )
 
     def folds(self, y: NDArray[Any], count: int, seed: int) -> list[Split]:
-        """Whole groups, with classes spread as evenly as that allows. Each training part has
-        all."""
+        """Whole groups, with classes spread evenly, and every class in each training part."""
         names, codes = np.unique(self.groups), np.unique(y, return_inverse=True)[1]
         alone = [
             (np.flatnonzero(self.groups != g), np.flatnonzero(self.groups == g)) for g in names

@@ -84,8 +84,7 @@ def evaluate(
     seed: int = 0,
     name: str = "Model",
 ) -> Evaluation:
-    """Everything that is fitted must be inside `estimator`, which gets any `groups` and `people` it
-    takes.
+    """All that is fitted must be inside `estimator`, which gets `groups` and `people` if it asks.
 
     With `permutations`, the p-value comes from training it that many times on shuffled labels.
     """

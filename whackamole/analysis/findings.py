@@ -53,8 +53,7 @@ class Findings(Report):
         ).strip()
         self.cautioned.append(
             f"paper_split_accuracy ({paper_split:.3f}) has the same people in training and test, "
-            "so "
-            "it says nothing about new people. Quote balanced_accuracy."
+            "so it says nothing about new people. Quote balanced_accuracy."
         )
         if groups < _FEW_GROUPS:
             self.cautioned.append(f"With only {groups} groups, every figure here is rough.")
@@ -72,8 +71,7 @@ class Findings(Report):
         counts, names = result.confusion, [str(one) for one in result.classes]
         caption = (
             f"{what[0].upper()}{what[1:]}. Left: where each true class went. Middle: each group's "
-            "own score. Right: "
-            "the score (line) among those that shuffled labels give."
+            "own score. Right: the score (line) among those that shuffled labels give."
         )
         with self.figure(caption, name=name, columns=3) as (left, middle, right):
             shares = counts / counts.sum(axis=1, keepdims=True)

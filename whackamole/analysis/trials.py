@@ -28,8 +28,7 @@ class Trials:
     """`participant`, `group`, `condition`, and numbers for each `visit` (a person's session) and
     `song` within it."""
     values: NDArray[np.float64]
-    """Trials x bands x channels in dB; or trials x dimensions, if they are latent scores
-    already."""
+    """Trials x bands x channels in dB; or trials x dimensions, for latent scores."""
     bands: tuple[str, ...] = ()
     channels: tuple[str, ...] = ()
 

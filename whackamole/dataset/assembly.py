@@ -46,8 +46,7 @@ class Assembly:
         )
 
     def event(self, stamp: float, name: str, who: str | None, /, **fields: Any) -> None:
-        """It belongs to the latest screen if it has a participant, and carries that screen's
-        tags."""
+        """With a participant, it belongs to the latest screen and carries its tags."""
         screen = self._screens[-1] if who else {"id": None, "tags": {}}
         head = {"event": name, "participant": who, "station": 1, "screen": screen["id"]}
         self._events.append(head | {"stamp": float(stamp), "fields": screen["tags"] | fields})

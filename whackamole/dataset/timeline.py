@@ -35,8 +35,7 @@ class Timeline:
 
     @property
     def measured_hz(self) -> float:
-        """To the nearest whole number, since no finer figure would hold from one hour to the
-        next."""
+        """Rounded, since no finer figure would hold from one hour to the next."""
         return (
             float(round(1 / self.period_s, 0 if self.period_s < 0.2 else 2))
             if self.period_s

@@ -10,8 +10,7 @@ Shape = tuple[int, ...]
 
 
 class Dense(nn.Module):
-    """Layers of 100. `residuals` maps a layer, from 1, to the one whose output is added to its
-    own."""
+    """Layers of 100. `residuals` maps a layer, from 1, to the one whose output it adds."""
 
     def __init__(
         self, shape: Shape, outputs: int, *, layers: int, residuals: Mapping[int, int]
@@ -92,8 +91,7 @@ class _Attention(nn.Module):
 
 
 class FAConFormer(nn.Module):
-    """Liu et al. 2025. Its input is channels x 6 frequency features, and each channel is a
-    token."""
+    """Liu et al. 2025. It takes channels x 6 frequency features; each channel is a token."""
 
     def __init__(self, shape: Shape, outputs: int) -> None:
         super().__init__()

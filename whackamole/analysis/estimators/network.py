@@ -209,8 +209,7 @@ def _device() -> str:
 
 @contextmanager
 def _seeded(seed: int) -> Iterator[None]:
-    """On one thread, since sums over several differ with their number. Folds use the other
-    cores."""
+    """On one thread, since sums over several differ with their number. Folds use the rest."""
     threads = torch.get_num_threads()
     with torch.random.fork_rng(devices=[]):
         torch.manual_seed(seed)

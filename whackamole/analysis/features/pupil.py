@@ -18,8 +18,7 @@ _CLOSING_S, _BASELINE_S, _LOW_PASS_HZ, _LEAST_LEFT = 0.08, 0.1, 4.0, 0.4
 @dataclass(frozen=True)
 class Dilation:
     percent: NDArray[np.float64] | None
-    """Per sample, from the task's first 100 ms, as the mean of the usable eyes. None if neither
-    is."""
+    """Per sample, from the task's first 100 ms, as the mean of any usable eyes."""
     share_left: float
     """Of the samples, in the better eye."""
 

@@ -7,24 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn.ensemble import RandomForestClassifier
-from sklearn.model_selection import train_test_split
 from sklearn.pipeline import make_pipeline
 
-from whackamole.analysis.compute import fan_out
 from whackamole.analysis.dataset import Dataset
-from whackamole.analysis.design import FEWEST_GROUPS, Design, NotEvaluableError
+from whackamole.analysis.design import Design, NotEvaluableError
 from whackamole.analysis.estimators.spectra import BandPowers
 from whackamole.analysis.evaluation import (
-    balanced_accuracy,
     evaluate,
     fit,
-    fit_and_predict,
-    gathered,
-    judge,
 )
 from whackamole.analysis.features.cleaning import filter_task, quiet_epochs
 from whackamole.analysis.findings import Findings
 from whackamole.analysis.models import arithmetic_report as measures
+from whackamole.analysis.models.arithmetic_within import report_within, within_people
 from whackamole.analysis.models.common import (
     chosen_classifier,
     first_label,
@@ -139,27 +134,8 @@ def _classify(
         "epoch (samples)": X.shape[2],
         "paper's split": "each person's epochs, 80/20 at random",
     }
-    people = dataset.rows_by("participant")
-    columns = ["participant", "model", "chance", "by_block", "paper_split"]
-    jobs = [
-        (model, X[rows], table.iloc[rows], label, seed)
-        for model in models.values()
-        for rows in people
-    ]
-    done = fan_out("Within each person", _within_person, jobs)
-    owners = [
-        (table["participant"][rows[0]], name, 1 / len(np.unique(y[rows])))
-        for name in models
-        for rows in people
-    ]
-    within = pd.DataFrame(
-        [
-            (*owner, by_block, paper)
-            for owner, (by_block, paper, _) in zip(owners, done, strict=True)
-        ],
-        columns=columns,
-    )
-    own = within[within["model"] == chosen]
+    within = within_people(models, X, table, label, seed)
+    papers = within.groupby("model")["paper_split"].mean()
 
     try:
         design.check(y)
@@ -180,7 +156,7 @@ def _classify(
             )
             for name, model in models.items()
         }
-        findings.lead_with(results[chosen], chosen, label, own["paper_split"].mean())
+        findings.lead_with(results[chosen], chosen, label, papers[chosen])
         findings.headline |= {
             f"balanced_accuracy_{name}": one.balanced_accuracy
             for name, one in results.items()
@@ -190,7 +166,7 @@ def _classify(
             results,
             "Across people.",
             "models",
-            beside=within.groupby("model")["paper_split"].mean().to_dict(),
+            beside=papers.to_dict(),
         )
         findings.table(
             pd.DataFrame([{"model": name, **one.metrics()} for name, one in results.items()]),
@@ -211,64 +187,4 @@ def _classify(
             band_hz=[1, 50],
         )
 
-    findings.section("Within each person")
-    tested = [
-        (rows, guess) for rows, (*_, guess) in zip(people, done, strict=False) if guess is not None
-    ]
-    if tested:
-        score = findings.headline["balanced_accuracy_within_person"] = own["by_block"].mean()
-        findings.summary += f" Within a person, with blocks held out, it is {score:.3f}."
-    else:
-        findings.text("Nobody has two blocks of each condition, so no block can be held out.")
-    if len(tested) >= FEWEST_GROUPS:
-        rows, guess = (np.concatenate(parts) for parts in zip(*tested, strict=True))
-        pooled = judge(
-            y[rows], guess, Design.of(design.people[rows], units=design.units[rows]), [], seed=seed
-        )
-        findings.headline["p_value_within_person"] = pooled.p_value
-        findings.evaluation(
-            pooled, f"{chosen}, trained on each person's other blocks", "within_person"
-        )
-    caption = (
-        "By block is balanced accuracy on held-out blocks. The paper's split has epochs of one "
-        "task on both sides, and flatters."
-    )
-    findings.table(
-        within.groupby("model", sort=False)[columns[2:]].mean().reset_index(),
-        f"Means over people; within_person.csv has each. {caption}",
-    )
-    findings.tables["within_person"] = within
-
-
-def _within_person(
-    model: Any, X: Any, table: pd.DataFrame, label: str, seed: int
-) -> tuple[float, float, Any]:
-    """The accuracy on held-out blocks and under the study's split, and the former's predictions."""
-    y, tasks = table[label].to_numpy(), Design.of(table["segment"])
-    counts = np.unique(y, return_counts=True)[1]
-    if len(counts) < 2 or counts.min() < 5:
-        return np.nan, np.nan, None
-    train, test = map(
-        np.sort, train_test_split(np.arange(len(y)), test_size=0.2, stratify=y, random_state=seed)
-    )
-    paper = float(
-        np.mean(
-            fit_and_predict(model, X, y, Design.of(np.arange(len(y))), (train, test)) == y[test]
-        )
-    )
-    blocks = (
-        table.groupby(list(table.filter(["session", "block"])), dropna=False).ngroup()
-        if "block" in table
-        else table["segment"]
-    )
-    # Each fold has the first, second or third block of every condition.
-    place = blocks.groupby(y).rank(method="dense").to_numpy()
-    count = int(min(3, blocks.groupby(y).nunique().min()))
-    if count < 2 or pd.Series(y).groupby(blocks.to_numpy()).nunique().max() > 1:
-        return np.nan, paper, None
-    splits = [
-        (np.flatnonzero(place % count != n), np.flatnonzero(place % count == n))
-        for n in range(count)
-    ]
-    guess = gathered([fit_and_predict(model, X, y, tasks, split) for split in splits], splits)
-    return balanced_accuracy(y, guess), paper, guess
+    report_within(findings, within, chosen, y, design, seed)

@@ -100,10 +100,9 @@ def run(source: Path, options: Options) -> Findings:
         findings.summary += f" Without calibration it is {plain:.3f}."
         cautions.append(
             "Calibration centres each person on their own unlabelled windows, and lets similar "
-            "windows share "
-            "their scores. It needs a new person's whole recording, with the classes in about "
-            "the mix they had here. "
-            "For a window judged alone, or live, quote balanced_accuracy_uncalibrated."
+            "windows share their scores. It needs a new person's whole recording, with the classes "
+            "in about the mix they had here. For a window judged alone, or live, quote "
+            "balanced_accuracy_uncalibrated."
         )
         if table.groupby("participant").size().median() < _FEW_WINDOWS:
             cautions.append(

@@ -1,7 +1,5 @@
 """Flow intensity and state from second to second, with FA-ConFormer (Liu et al. 2025)."""
 
-import statistics
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -9,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from sklearn.model_selection import GroupShuffleSplit
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
@@ -22,7 +19,6 @@ from whackamole.analysis.design import Design, NotEvaluableError
 from whackamole.analysis.estimators.balancing import Augmented
 from whackamole.analysis.estimators.spectra import FrequencyFeatures
 from whackamole.analysis.evaluation import (
-    Evaluation,
     fit,
     fit_and_predict,
     gathered,
@@ -39,16 +35,14 @@ from whackamole.analysis.models.common import (
     retrainings,
     saved_model,
 )
+from whackamole.analysis.models.dynamic_report import compare_models, lead_with_heads
 from whackamole.analysis.options import Options
 from whackamole.analysis.saved import About
-from whackamole.analysis.statistics import compare_paired
 from whackamole.analysis.timeline import show_timelines
 from whackamole.extras import installed
 
 CLASSICAL, NETWORKS = ("knn", "svm"), ("fa-conformer", "cnn-lstm", "transformer", "eeg-conformer")
 _WINDOW_SAMPLES = 256
-Results = Mapping[tuple[str, int], Sequence[Evaluation]]
-"""By model and seed, an evaluation of each head."""
 
 
 def classifier(
@@ -165,7 +159,7 @@ def run(source: Path, options: Options) -> Findings:
         "seeds": len(seeds),
     }
     findings.settings["paper's split"] = "a random 10 % of segments is tested"
-    _lead(findings, results[chosen, options.seed], chosen, labels, paper, table)
+    lead_with_heads(findings, results[chosen, options.seed], chosen, labels, paper, table)
     if chosen in NETWORKS:
         findings.settings["training"] = (
             f"at most {main.epochs} epochs of {main.epoch_size or 'all'} windows; the best was "
@@ -186,7 +180,7 @@ def run(source: Path, options: Options) -> Findings:
         "ICA and z-scores use each person's whole recording, without labels. So this is no "
         "accuracy for live use."
     )
-    _compare(findings, results, chosen, labels, options.seed)
+    compare_models(findings, results, chosen, labels, options.seed)
     guesses = {
         f"predicted_{label}": one.predicted.astype(table[label].to_numpy().dtype)
         for label, one in zip(labels, results[chosen, options.seed], strict=True)
@@ -235,99 +229,3 @@ def _heads(dataset: Dataset, options: Options, findings: Findings) -> list[str]:
             findings.cautioned.append(f"The state head was left out. {error}")
             return [first]
     return list(dict.fromkeys([first, label]))
-
-
-def _lead(
-    findings: Findings,
-    heads: Sequence[Evaluation],
-    chosen: str,
-    labels: Sequence[str],
-    paper: Sequence[Mapping[str, float]],
-    table: pd.DataFrame,
-) -> None:
-    findings.lead_with(heads[0], chosen, labels[0], paper[0]["accuracy"])
-    rows = []
-    for label, head, own in zip(labels, heads, paper, strict=True):
-        votes = (
-            pd.DataFrame({"y": head.y, "guess": head.predicted})
-            .groupby(table["segment"])
-            .agg(statistics.mode)
-        )
-        by_segment = (votes["y"] == votes["guess"]).groupby(votes["y"]).mean().mean()
-        rows.append(
-            {
-                "head": label,
-                "chance": head.chance,
-                **head.metrics(),
-                "by_segment": by_segment,
-                "paper_split": own["accuracy"],
-            }
-        )
-        if head is not heads[0]:
-            findings.headline |= {
-                f"balanced_accuracy_{label}": head.balanced_accuracy,
-                f"chance_{label}": head.chance,
-                f"p_value_{label}": head.p_value,
-            }
-            findings.summary += (
-                f" For {label} it is {head.balanced_accuracy:.3f} (chance {head.chance:.3f}; p = "
-                f"{head.p_value:.2g})."
-            )
-            findings.evaluation(head, f"{chosen} on {label}", "held_out_state")
-    findings.table(
-        pd.DataFrame(rows),
-        "Per window. By segment is the balanced accuracy of each segment's majority.",
-        name="heads",
-    )
-
-
-def _compare(
-    findings: Findings, results: Results, chosen: str, labels: Sequence[str], seed: int
-) -> None:
-    findings.section("Against the other models")
-    runs = pd.DataFrame(
-        {"model": name, "seed": own, "head": label, **head.metrics()}
-        for (name, own), heads in results.items()
-        for label, head in zip(labels, heads, strict=True)
-    )
-    findings.tables["models"] = runs
-    names, rows = list(runs["model"].unique()), []
-
-    def by_group(name: str, head: int) -> NDArray[np.float64]:
-        return np.asarray(
-            np.mean(
-                [heads[head].by_group for (other, _), heads in results.items() if other == name],
-                axis=0,
-            )
-        )
-
-    for n, label in enumerate(labels):
-        findings.bars(
-            {name: results[name, seed][n] for name in names},
-            f"{label}, with the first seed.",
-            f"models_{n + 1}",
-        )
-        rows += [
-            {
-                "head": label,
-                "against": name,
-                **compare_paired(by_group(chosen, n), by_group(name, n), seed),
-            }
-            for name in names[1:]
-        ]
-    over_seeds = runs.groupby(["head", "model"], sort=False).agg(
-        seeds=("seed", "size"),
-        balanced_accuracy=("balanced_accuracy", "mean"),
-        sd=("balanced_accuracy", "std"),
-        **{name: (name, "mean") for name in ("accuracy", "precision", "recall", "f1")},
-    )
-    findings.table(
-        over_seeds.reset_index(),
-        "Groups held out; means over seeds, which --seeds sets.",
-        name="seeds",
-    )
-    caption = (
-        f"{chosen} minus each other model, paired by group and averaged over seeds, with a "
-        "bootstrap interval and an uncorrected permutation p."
-    )
-    findings.table(pd.DataFrame(rows), caption, name="comparisons")

@@ -239,8 +239,7 @@ def _peaks(findings: Findings, measures: pd.DataFrame) -> None:
     caption = (
         "Peaks that beat chance within a pair and condition; one in 20 of those has one by luck. A "
         "peak is spurious if both people's phases are steady, or if it survives shifting one "
-        "person "
-        "in time. The lag is the second person's, and is known only up to whole cycles."
+        "person in time. The lag is the second person's, and is known only up to whole cycles."
     )
     findings.table(
         peaks[shown], caption, name="peaks", empty="No pair has a peak that beats chance.", rows=15

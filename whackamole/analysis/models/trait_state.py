@@ -1,38 +1,35 @@
 """Traits and states in one latent space of band power (Wu et al.)."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy.spatial.distance import pdist, squareform
-from sklearn.model_selection import KFold
 
 from whackamole.analysis.compute import fan_out
 from whackamole.analysis.dataset import Dataset
-from whackamole.analysis.design import Design, NotEvaluableError, Split
+from whackamole.analysis.design import Design, NotEvaluableError
 from whackamole.analysis.estimators.latent import (
-    BandFactors,
     Matrix,
     StateClassifier,
-    discriminant,
-    mean_within,
     nearest_centroid,
 )
 from whackamole.analysis.evaluation import fit, gathered, judge
 from whackamole.analysis.findings import Findings
 from whackamole.analysis.models import trait_state_report as report
 from whackamole.analysis.models.common import first_label, load, saved_model
+from whackamole.analysis.models.trait_state_folds import (
+    paper_folds,
+    shuffled_classes,
+    validation_accuracy,
+)
 from whackamole.analysis.options import Options
 from whackamole.analysis.saved import About
 from whackamole.analysis.trials import Trials, read_distances, read_trials, trials_of
 from whackamole.errors import InputError
 
 _FOLDS, _MOST_DIMENSIONS, _GRID = 5, 20, range(10, 71, 5)
-Fold = tuple[Split, Matrix]
-"""A split, and all trials' factor scores as its training part defines them."""
 
 
 def inputs(dataset: Dataset, about: About) -> tuple[Dataset, Any]:
@@ -79,8 +76,8 @@ def run(source: Path, options: Options) -> Findings:
     findings.tables["latent"] = trials.frame(latent, [f"LD{n + 1}" for n in range(latent.shape[1])])
     findings.cautioned.append(
         "The latent space is fitted to tell these very sessions and conditions apart, so the "
-        "distance ratio, "
-        "the ANOVA and their p-values overstate what new data would show, and can be high on noise."
+        "distance ratio, the ANOVA and their p-values overstate what new data would show, and can "
+        "be high on noise."
     )
     rng = np.random.default_rng(options.seed)
     options.progress("Statistics")
@@ -121,22 +118,6 @@ def run(source: Path, options: Options) -> Findings:
         )
         findings.cautioned += warnings
     return findings
-
-
-def validation_accuracy(
-    folds: Sequence[Fold], labels: NDArray[Any], dimensions: Sequence[int]
-) -> Matrix:
-    """The share of test trials nearest to their own class, for each number of dimensions."""
-    right = np.zeros(len(dimensions))
-    for (train, test), scores in folds:
-        latent = discriminant(scores[train], labels[train]).transform(scores)
-        right += [
-            np.sum(
-                nearest_centroid(latent[train, :n], labels[train], latent[test, :n]) == labels[test]
-            )
-            for n in dimensions
-        ]
-    return right / sum(len(test) for (_, test), _ in folds)
 
 
 def _check(trials: Trials) -> None:
@@ -205,7 +186,7 @@ def _fit_and_test(
     ]
     size, sizes = latent.shape[1], range(1, max(latent.shape[1], _MOST_DIMENSIONS) + 1)
 
-    repeats = [_folds(trials, components, seed + n) for n in range(100 if options.full else 1)]
+    repeats = [paper_folds(trials, components, seed + n) for n in range(100 if options.full else 1)]
     curve = np.mean([validation_accuracy(folds, classes, sizes) for folds in repeats], axis=0)
     if splits:
         guess = gathered(
@@ -227,10 +208,8 @@ def _fit_and_test(
     )
     findings.cautioned.append(
         "cv_accuracy, which is the paper_split_accuracy, predicts the session as well as the "
-        "condition. The normalisation "
-        "adds each trial's session mean, so it hands the model that part of the answer: knowing "
-        "only the session "
-        f"would score {1 / len(np.unique(y)):.3f}."
+        "condition. The normalisation adds each trial's session mean, so it hands the model that "
+        f"part of the answer: knowing only the session would score {1 / len(np.unique(y)):.3f}."
     )
     findings.cautioned.append(
         "A new person's trials are centred on their own session and song, without labels."
@@ -245,7 +224,7 @@ def _fit_and_test(
     shuffles = [
         (kind, labels)
         for kind in ("both", "condition", "session")
-        for labels in _shuffled(trials, kind, count, seed)
+        for labels in shuffled_classes(trials, kind, count, seed)
     ]
     scores = fan_out(
         "Shuffled labels",
@@ -261,49 +240,6 @@ def _fit_and_test(
         for n in _GRID
         if options.full and n <= min(len(trials.channels), len(X) // 2) and n != components
     ):
-        grid[other] = validation_accuracy(_folds(trials, other, seed), classes, sizes)
+        grid[other] = validation_accuracy(paper_folds(trials, other, seed), classes, sizes)
     report.validation(findings, pd.DataFrame(grid, sizes).T.sort_index(), components, size, null)
     return model, latent
-
-
-def _folds(trials: Trials, components: int, seed: int) -> list[Fold]:
-    splits = list(KFold(_FOLDS, shuffle=True, random_state=seed).split(trials.values))
-    jobs = [
-        (trials.values, trials.centred(trials.values), trials.visits, split, components)
-        for split in splits
-    ]
-    return list(
-        zip(
-            splits,
-            fan_out(
-                f"The paper's folds, {components} components, seed {seed}", _factor_scores, jobs
-            ),
-            strict=True,
-        )
-    )
-
-
-def _factor_scores(
-    power: Matrix, centred: Matrix, visits: NDArray[Any], split: Split, components: int
-) -> Matrix:
-    """As in the paper, training and test trials each get their own session means and shift."""
-    train, test = (centred[rows] + mean_within(power[rows], visits[rows]) for rows in split)
-    test += (train.min(axis=(0, 2)) - test.min(axis=(0, 2)))[:, None]
-    factors = BandFactors(components)
-    return np.vstack([factors.fit_transform(train), factors.transform(test)])[
-        np.argsort(np.concatenate(split))
-    ]
-
-
-def _shuffled(trials: Trials, kind: str, count: int, seed: int) -> list[NDArray[Any]]:
-    """The classes, with their sessions, their conditions or both dealt out again."""
-    rng, classes = np.random.default_rng(seed), pd.Series(trials.classes)
-    kept = {
-        "both": np.zeros(len(classes)),
-        "condition": trials.visits,
-        "session": trials.table["condition"].to_numpy(),
-    }[kind]
-    return [
-        classes.groupby(kept).transform(lambda own: rng.permutation(own.to_numpy())).to_numpy()
-        for _ in range(count)
-    ]

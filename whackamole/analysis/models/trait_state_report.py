@@ -125,9 +125,8 @@ def hierarchy(findings: Findings, trials: Trials, latent: Matrix, rng: np.random
     p = (1 + np.sum(null >= found)) / (1 + len(null))
     findings.text(
         f"In three dimensions, as the paper computes it, sessions lie {found:.2f} times as far "
-        "apart as the conditions of one session "
-        f"(p = {p:.2g}, {_PERMUTATIONS} shuffles). In all {latent.shape[1]} it is "
-        f"{findings.headline['distance_ratio']:.2f}."
+        f"apart as the conditions of one session (p = {p:.2g}, {_PERMUTATIONS} shuffles). In all "
+        f"{latent.shape[1]} it is {findings.headline['distance_ratio']:.2f}."
     )
 
 
@@ -164,9 +163,8 @@ def traits(findings: Findings, trials: Trials, latent: Matrix, rng: np.random.Ge
     findings.details["repeated_t"] = test.statistic
     findings.text(
         f"One person's sessions are {apart[repeated].mean():.2f} apart, and different people's "
-        f"{apart[~repeated].mean():.2f}: "
-        f"t({test.df:.0f}) = {test.statistic:.2f}, p = {test.pvalue:.2g}. These tests count "
-        "distances as independent, which they are not."
+        f"{apart[~repeated].mean():.2f}: t({test.df:.0f}) = {test.statistic:.2f}, p = "
+        f"{test.pvalue:.2g}. These tests count distances as independent, which they are not."
     )
     each = np.array([_between_visits(pdist(column[:, None]), trials) for column in latent.T])
     ratios = (each[:, repeated, None] / each[:, None, ~repeated]).reshape(len(each), -1)
@@ -333,8 +331,8 @@ def similarity(
         right.set(xlabel="Behaviour", ylabel="EEG, standardised")
     findings.text(
         f"r = {r:.3f}; p = {(1 + np.sum(null >= r)) / (1 + permutations):.2g} from {permutations} "
-        "shuffles of trials. One person's trials are "
-        f"alike in both, which raises r: between different people's alone it is {between:.3f}."
+        "shuffles of trials. One person's trials are alike in both, which raises r: between "
+        f"different people's alone it is {between:.3f}."
     )
 
 

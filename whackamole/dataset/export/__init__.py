@@ -38,8 +38,7 @@ class ExportResult:
     left_out: list[str] = field(default_factory=list)
     """Sessions that lack consent or the quality that was asked for."""
     new_names: dict[tuple[str, str], str] = field(default_factory=dict)
-    """After anonymising: by `participant` or `session` and the old name. It is not in the
-    export."""
+    """By `participant` or `session` and the old name. An anonymised export never holds it."""
 
 
 def export(

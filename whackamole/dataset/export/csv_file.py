@@ -32,8 +32,7 @@ def cell(value: Any) -> Any:
 
 
 def write_csv(path: Path, rows: Iterable[Mapping[str, Any]], columns: Sequence[str]) -> None:
-    """Excel needs a BOM to read UTF-8, and some scripts trip on one: only non-ASCII files get
-    it."""
+    """Excel needs a BOM to read UTF-8, and some scripts trip on one, so ASCII gets none."""
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(map(cell, columns))

@@ -1,0 +1,83 @@
+"""The paper's own validation: random folds of trials, and its three shuffles of their labels."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from sklearn.model_selection import KFold
+
+from whackamole.analysis.compute import fan_out
+from whackamole.analysis.design import Split
+from whackamole.analysis.estimators.latent import (
+    BandFactors,
+    Matrix,
+    discriminant,
+    mean_within,
+    nearest_centroid,
+)
+from whackamole.analysis.trials import Trials
+
+_FOLDS = 5
+Fold = tuple[Split, Matrix]
+"""A split, and all trials' factor scores as its training part defines them."""
+
+
+def validation_accuracy(
+    folds: Sequence[Fold], labels: NDArray[Any], dimensions: Sequence[int]
+) -> Matrix:
+    """The share of test trials nearest to their own class, for each number of dimensions."""
+    right = np.zeros(len(dimensions))
+    for (train, test), scores in folds:
+        latent = discriminant(scores[train], labels[train]).transform(scores)
+        right += [
+            np.sum(
+                nearest_centroid(latent[train, :n], labels[train], latent[test, :n]) == labels[test]
+            )
+            for n in dimensions
+        ]
+    return right / sum(len(test) for (_, test), _ in folds)
+
+
+def paper_folds(trials: Trials, components: int, seed: int) -> list[Fold]:
+    splits = list(KFold(_FOLDS, shuffle=True, random_state=seed).split(trials.values))
+    jobs = [
+        (trials.values, trials.centred(trials.values), trials.visits, split, components)
+        for split in splits
+    ]
+    return list(
+        zip(
+            splits,
+            fan_out(
+                f"The paper's folds, {components} components, seed {seed}", _factor_scores, jobs
+            ),
+            strict=True,
+        )
+    )
+
+
+def _factor_scores(
+    power: Matrix, centred: Matrix, visits: NDArray[Any], split: Split, components: int
+) -> Matrix:
+    """As in the paper, training and test trials each get their own session means and shift."""
+    train, test = (centred[rows] + mean_within(power[rows], visits[rows]) for rows in split)
+    test += (train.min(axis=(0, 2)) - test.min(axis=(0, 2)))[:, None]
+    factors = BandFactors(components)
+    return np.vstack([factors.fit_transform(train), factors.transform(test)])[
+        np.argsort(np.concatenate(split))
+    ]
+
+
+def shuffled_classes(trials: Trials, kind: str, count: int, seed: int) -> list[NDArray[Any]]:
+    """The classes, with their sessions, their conditions or both dealt out again."""
+    rng, classes = np.random.default_rng(seed), pd.Series(trials.classes)
+    kept = {
+        "both": np.zeros(len(classes)),
+        "condition": trials.visits,
+        "session": trials.table["condition"].to_numpy(),
+    }[kind]
+    return [
+        classes.groupby(kept).transform(lambda own: rng.permutation(own.to_numpy())).to_numpy()
+        for _ in range(count)
+    ]
