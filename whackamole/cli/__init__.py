@@ -63,6 +63,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(words: Sequence[str]) -> int:
+    if words and words[0] == "help":
+        words = [*words[1:2], "--help"]
     if words and not words[0].startswith("-"):
         name, words = words[0], words[1:]
         if name not in COMMANDS:

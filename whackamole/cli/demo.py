@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from whackamole.cli import options, tell
-from whackamole.output import check_unused
+from whackamole.output import check_unused, scratch_beside
 
 if TYPE_CHECKING:
     from whackamole.store.folder import SessionFolder
@@ -38,6 +38,8 @@ def run(args: Namespace) -> int:
 
     out = args.out or Path(f"demo-{datetime.now():%Y%m%d-%H%M%S}")
     check_unused(out)
+    with scratch_beside(out / "sessions"):
+        pass  # it can be written to
     headless = args.headless or not has_display()
     if headless and not args.headless:
         tell("There is no display, so the demo runs headless.")

@@ -40,7 +40,12 @@ def run(args: Namespace) -> int:
     if args.html:
         from whackamole.dataset.session_report import write_session_report
 
-        write_session_report(sessions[0], args.html)
+        try:
+            write_session_report(sessions[0], args.html)
+        except OSError as error:
+            raise InputError(
+                f"Cannot write {args.html}: {error.strerror}. Change --html."
+            ) from error
         if not args.json:
             tell(f"Report: {args.html}")
     return 0

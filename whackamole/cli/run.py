@@ -16,8 +16,14 @@ def configure(parser: ArgumentParser) -> None:
             const=name,
             help=f"the farm game for {about}",
         )
-    which.add_argument("--protocol", metavar="NAME_OR_FILE", help="any other protocol")
-    parser.add_argument("--participants", nargs="+", default=[], metavar="ID")
+    which.add_argument(
+        "--protocol",
+        metavar="NAME_OR_FILE",
+        help="arithmetic, brainstorm, rhythm, or your own file",
+    )
+    parser.add_argument(
+        "--participants", nargs="+", default=[], metavar="ID", help="such as A01 B01"
+    )
     for signal, sources in (
         ("eeg", "sim, replay:FILE, brainflow:BOARD[,key=value...], "),
         ("gaze", "sim, tobii[:ADDRESS], "),
@@ -31,7 +37,7 @@ def configure(parser: ArgumentParser) -> None:
         )
     options.add_sessions(parser, "where the session's folder goes")
     parser.add_argument("--seed", type=int, metavar="N", help="else a counterbalanced random one")
-    parser.add_argument("--language", help="of the participants' text")
+    parser.add_argument("--language", help="of the participants' text: en, zh, or one you added")
     parser.add_argument(
         "--lan", action="store_true", help="use the network: a pair plays on two computers"
     )

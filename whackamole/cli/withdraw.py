@@ -33,7 +33,11 @@ def run(args: Namespace) -> int:
         )
     tell(f"This erases {who} for good:")
     for share in plan.shares:
-        counts = ", ".join(f"{count:,} {what}" for what, count in share.counts.items() if count)
+        counts = ", ".join(
+            f"{count:,} {what.removesuffix('s') if count == 1 else what}"
+            for what, count in share.counts.items()
+            if count
+        )
         rest = (
             f"{' and '.join(share.partners)}'s own data stays"
             if share.partners

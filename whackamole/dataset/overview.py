@@ -10,6 +10,8 @@ from whackamole.dataset.takes import Takes
 from whackamole.store import schema
 from whackamole.store.folder import SessionFolder
 
+_MANY_LATE = 0.05
+
 
 @dataclass(frozen=True)
 class Overview:
@@ -51,6 +53,10 @@ def summarise(takes: Takes, segments: Iterable[Segment]) -> Overview:
         problems.append(f"{len(unanswered)} unanswered")
     if faults := rows(schema.notes, schema.notes.c.kind.in_(("fault", "gap", "clock"))):
         problems.append(f"{len(faults)} fault{'s' * (len(faults) > 1)} while recording")
+    shown = [row.figures for row in rows(schema.measurements) if "late_frames" in row.figures]
+    late = [one["late_frames"] / one["frames"] for one in shown if one.get("driver") != "dummy"]
+    if max(late, default=0) > _MANY_LATE:
+        problems.append(f"{max(late):.0%} of frames late")
     each = usable / len(session.participants)
     if mostly := [name for name, count in poor.items() if count > each / 2]:
         problems.append(f"mostly poor: {', '.join(mostly[:4])}{' and more' * (len(mostly) > 4)}")

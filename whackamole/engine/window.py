@@ -108,8 +108,12 @@ class Window:
         intervals = sorted(b - a for a, b in pairwise(times[frames // 4 :]))
         low, median, high = (intervals[len(intervals) * quarter // 4] for quarter in (1, 2, 3))
         steady = high - low < 0.15 * median
-        self.vsync_works = self.vsync and steady and abs(median * self.refresh_hz - 1) < 0.05
-        return 1 / max(median, 1e-6)
+        # A display's stated rate is a whole number. Where there is no vsync, SDL imitates it with
+        # a timer of whole milliseconds, which gives 62.5 flips a second for 60.
+        flips_hz = 1 / max(median, 1e-6)
+        agrees = abs(flips_hz - self.refresh_hz) < 1 + 0.005 * self.refresh_hz
+        self.vsync_works = self.vsync and steady and agrees
+        return flips_hz
 
     @property
     def surface(self) -> pygame.Surface:
