@@ -112,9 +112,10 @@ def test_only_scalp_channels_count_as_eeg(labels, expected):
 
 
 def test_units_become_microvolts_and_an_unknown_one_is_refused():
-    found = eeg_channels([Channel("Cz", unit) for unit in ("volts", "mV", "\xb5V", "")])
+    found = eeg_channels([Channel("Cz", unit) for unit in ("volts", "mV", "\xb5V", "", "\ufffdV")])
     assert (
-        found.pick(np.array([[2e-5, 0.02, 20, 20]])).tolist() == [[20] * 4] and found.unit_assumed
+        found.pick(np.array([[2e-5, 0.02, 20, 20, 20]])).tolist() == [[20] * 5]
+        and found.unit_assumed
     )
     with pytest.raises(InputError, match="counts"):
         eeg_channels([Channel("Cz", "counts")])

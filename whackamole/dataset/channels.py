@@ -28,6 +28,7 @@ _NOT_EEG = re.compile(
 )
 _TO_MICROVOLTS = {
     **dict.fromkeys(["uv", "\u03bcv", "microvolt", "microvolts"], 1.0),
+    "\ufffdv": 1.0,  # a micro sign in a Windows code page, which LabRecorder stores as it came
     **dict.fromkeys(["mv", "millivolt", "millivolts"], 1e3),
     **dict.fromkeys(["v", "volt", "volts"], 1e6),
     **dict.fromkeys(["nv", "nanovolt", "nanovolts"], 1e-3),
