@@ -20,11 +20,12 @@ STUDIES = {
     "trait-state": ("rhythm", 8),
     "classify": ("rhythm", 8),
 }
+SIZES = {"dynamic": (3.0, 1.0, 0.0)}
 
 if __name__ == "__main__":
     for model in sys.argv[1:] or STUDIES:
         name, groups = STUDIES[model]
-        for size in (1.0, 0.0):
+        for size in SIZES.get(model, (1.0, 0.0)):
             with tempfile.TemporaryDirectory() as scratch:
                 study, effects = Path(scratch, "study"), Effects(size, size, size)
                 simulate_study(
@@ -37,4 +38,7 @@ if __name__ == "__main__":
                 began = time.perf_counter()
                 headline = analyze(model, study, Path(scratch, "out")).headline
                 figures = ", ".join(f"{key} {value:.3f}" for key, value in headline.items())
-                print(f"{model}, effect {size:g}, {time.perf_counter() - began:.0f} s: {figures}")
+                print(
+                    f"{model}, effect {size:g}, {time.perf_counter() - began:.0f} s: {figures}",
+                    flush=True,
+                )

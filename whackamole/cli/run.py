@@ -49,7 +49,6 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     from whackamole.protocol.loader import load_protocol
-    from whackamole.runner import launch, plan
     from whackamole.runner.setup import Choices, ask_researcher
     from whackamole.store.folder import SessionFolder
 
@@ -68,9 +67,13 @@ def run(args: Namespace) -> int:
         if answer is None:
             return 0
         if isinstance(answer, SessionFolder):
-            return options.conclude(answer, launch.resume_session(answer, mode=mode, tell=tell))
+            from whackamole.runner.launch import resume_session
+
+            return options.conclude(answer, resume_session(answer, mode=mode, tell=tell))
         choices = answer
         protocol = load_protocol(str(choices.protocol), overrides)
+    from whackamole.runner import launch, plan
+
     assert protocol is not None
     seats = plan.plan_seats(
         protocol, choices.participants, choices.eeg, choices.gaze, lan=choices.lan

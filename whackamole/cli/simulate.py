@@ -20,7 +20,7 @@ def configure(parser: ArgumentParser) -> None:
     add("protocol", metavar="PROTOCOL", help="a bundled protocol's name, or a file")
     add("--groups", required=True, type=options.count, metavar="N", help="pairs, or people")
     add("--out", required=True, type=options.path, metavar="DIR", help="a new or empty folder")
-    add("--effect", type=_size, default=1.0, metavar="SIZE", help="0 for none; 1 is plain (1)")
+    add("--effect", type=_size, default=1.0, metavar="SIZE", help="0 for none; up to 5 (1)")
     for what in _PLANTED:
         add(f"--{what}-effect", type=_size, metavar="SIZE", help="in place of --effect")
     add("--gaze", choices=("sim", "none"), help="sim if the protocol has even brightness")

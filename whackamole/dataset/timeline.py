@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 Times = NDArray[np.float64]
@@ -121,6 +120,8 @@ def _breaks(
     stamps: Times, ends: NDArray[np.intp], period_s: float, *, steady: bool
 ) -> tuple[list[int], float]:
     """The samples that begin a new run, and the least step that was taken for a break."""
+    import pandas as pd  # here, since every process of a session would wait for it at start-up
+
     lateness = stamps[ends] - stamps[0] - period_s * ends
     count = len(ends)
     width = max(4, round(_CATCH_UP_S / period_s * count / len(stamps)))

@@ -29,7 +29,7 @@ _COUPLED_UV, _DILATION, _DILATES_IN_S = 6.0, 0.1, 1.5
 
 @dataclass(frozen=True)
 class Effects:
-    """Sizes, where 0 is none and 1 is plain to every model."""
+    """Sizes, where 0 is none and 1 is moderate."""
 
     eeg: float = 1.0
     pupil: float = 1.0
