@@ -113,6 +113,9 @@ class Window:
         flips_hz = 1 / max(median, 1e-6)
         agrees = abs(flips_hz - self.refresh_hz) < 1 + 0.005 * self.refresh_hz
         self.vsync_works = self.vsync and steady and agrees
+        if self.vsync and not agrees and 1 < flips_hz / self.refresh_hz < 1.1:
+            self.vsync = False  # the imitation's wait would only delay stamps and input
+            self._open()
         return flips_hz
 
     @property
