@@ -1,6 +1,6 @@
 """Every model with its default settings on simulated studies, with an effect and without.
 
-Name models to run only those. All of it takes about an hour on two cores.
+Name models to run only those. All of it takes about 35 minutes on two cores.
 """
 
 import sys

@@ -7,6 +7,7 @@ import pytest
 from whackamole.engine.window import Window
 
 
+@pytest.mark.filterwarnings("ignore:no fast renderer")
 @pytest.mark.parametrize(
     ("flips_hz", "works", "stays_on"),
     [(59.94, True, True), (62.5, False, False), (900, False, True)],
