@@ -166,6 +166,8 @@ def run(source: Path, options: Options) -> Findings:
         clock_s,
         options.seed,
     )
+    if label == "simultaneous_binary":
+        findings.summary += " Condition 1 is when both rated their flow high, and 0 is the rest."
     findings.describe_data(dataset)
     return findings
 
