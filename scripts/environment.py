@@ -13,11 +13,15 @@ BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = BIN / ("python.exe" if os.name == "nt" else "python")
 
 
-def prepare(*extras: str) -> None:
+def prepare(*extras: str, all_extras: bool = False) -> None:
     """Install the project with these extras into `.venv`, unless that has been done already."""
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"whackamole needs Python 3.11 or newer; this is {sys.version.split()[0]}.")
+    import tomllib
+
     project = (ROOT / "pyproject.toml").read_bytes()
+    if all_extras:
+        extras = tuple(tomllib.loads(project.decode())["project"]["optional-dependencies"])
     # An editable install points at its checkout, so a moved checkout installs again.
     digest = hashlib.sha256(project + os.fsencode(ROOT)).hexdigest()
     stamp = VENV / "whackamole-installed"

@@ -7,7 +7,7 @@ import sys
 from environment import BIN, PYTHON, ROOT, prepare
 
 if __name__ == "__main__":
-    prepare("brainflow", "mne", "analysis", "networks", "dask", "dev")
+    prepare(all_extras=True)
     os.environ.setdefault("OMP_NUM_THREADS", "1")  # the tests themselves fill the cores
     module = [str(PYTHON), "-m"]
     checks = {

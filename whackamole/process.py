@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import Any
 
 from whackamole.errors import WhackamoleError
+from whackamole.interrupt import STOP_SIGNALS
 
 LOG_FORMAT = "%(asctime)s %(levelname)s %(name)s: %(message)s"
 _GRACE_S = 8.0
@@ -122,9 +123,8 @@ class Parent:
         """What the parent has sent since the settings."""
         self.gone = threading.Event()
         self._outbox: queue.Queue[Mapping[str, Any]] = queue.Queue()
-        for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
-            if hasattr(signal, name):
-                signal.signal(getattr(signal, name), lambda *_: self.gone.set())
+        for number in STOP_SIGNALS:
+            signal.signal(number, lambda *_: self.gone.set())
         threading.Thread(target=self._watch, daemon=True).start()
         threading.Thread(target=self._write, daemon=True).start()
 

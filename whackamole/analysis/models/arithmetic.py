@@ -12,10 +12,7 @@ from sklearn.pipeline import make_pipeline
 from whackamole.analysis.dataset import Dataset
 from whackamole.analysis.design import Design, NotEvaluableError
 from whackamole.analysis.estimators.spectra import BandPowers
-from whackamole.analysis.evaluation import (
-    evaluate,
-    fit,
-)
+from whackamole.analysis.evaluation import evaluate, fit
 from whackamole.analysis.features.cleaning import filter_task, quiet_epochs
 from whackamole.analysis.findings import Findings
 from whackamole.analysis.models import arithmetic_report as measures
@@ -134,7 +131,7 @@ def _classify(
         "epoch (samples)": X.shape[2],
         "paper's split": "each person's epochs, 80/20 at random",
     }
-    within = within_people(models, X, table, label, seed)
+    within = within_people(models, X, dataset, label, seed)
     papers = within.groupby("model")["paper_split"].mean()
 
     try:

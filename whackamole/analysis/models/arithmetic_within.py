@@ -8,6 +8,7 @@ import pandas as pd
 from sklearn.model_selection import train_test_split
 
 from whackamole.analysis.compute import fan_out
+from whackamole.analysis.dataset import Dataset
 from whackamole.analysis.design import FEWEST_GROUPS, Design
 from whackamole.analysis.evaluation import (
     balanced_accuracy,
@@ -21,11 +22,11 @@ _SCORES = ["chance", "by_block", "paper_split"]
 
 
 def within_people(
-    models: Mapping[str, Any], X: Any, table: pd.DataFrame, label: str, seed: int
+    models: Mapping[str, Any], X: Any, dataset: Dataset, label: str, seed: int
 ) -> pd.DataFrame:
     """A row per model and person. `guess` has the predictions for their `rows`, or None."""
-    people = list(table.groupby("participant").indices.items())
-    cases = [(name, who, rows) for name in models for who, rows in people]
+    table, people = dataset.table, dataset.rows_by("participant")
+    cases = [(name, table["participant"][rows[0]], rows) for name in models for rows in people]
     jobs = [(models[name], X[rows], table.iloc[rows], label, seed) for name, _, rows in cases]
     done = fan_out("Within each person", _within_person, jobs)
     return pd.DataFrame(

@@ -7,9 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from whackamole.analysis.evaluation import (
-    Evaluation,
-)
+from whackamole.analysis.evaluation import Evaluation, balanced_accuracy
 from whackamole.analysis.findings import Findings
 from whackamole.analysis.statistics import compare_paired
 
@@ -33,7 +31,7 @@ def lead_with_heads(
             .groupby(table["segment"])
             .agg(statistics.mode)
         )
-        by_segment = (votes["y"] == votes["guess"]).groupby(votes["y"]).mean().mean()
+        by_segment = balanced_accuracy(votes["y"].to_numpy(), votes["guess"].to_numpy())
         rows.append(
             {
                 "head": label,

@@ -42,10 +42,8 @@ def validation_accuracy(
 
 def paper_folds(trials: Trials, components: int, seed: int) -> list[Fold]:
     splits = list(KFold(_FOLDS, shuffle=True, random_state=seed).split(trials.values))
-    jobs = [
-        (trials.values, trials.centred(trials.values), trials.visits, split, components)
-        for split in splits
-    ]
+    centred = trials.centred(trials.values)
+    jobs = [(trials.values, centred, trials.visits, split, components) for split in splits]
     return list(
         zip(
             splits,
@@ -60,7 +58,7 @@ def paper_folds(trials: Trials, components: int, seed: int) -> list[Fold]:
 def _factor_scores(
     power: Matrix, centred: Matrix, visits: NDArray[Any], split: Split, components: int
 ) -> Matrix:
-    """As in the paper, training and test trials each get their own session means and shift."""
+    """Training and test trials each get their own session means and shift."""
     train, test = (centred[rows] + mean_within(power[rows], visits[rows]) for rows in split)
     test += (train.min(axis=(0, 2)) - test.min(axis=(0, 2)))[:, None]
     factors = BandFactors(components)
